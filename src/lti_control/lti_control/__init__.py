@@ -1,0 +1,1 @@
+"""State-space and Cartesian arm control for ROS 2."""

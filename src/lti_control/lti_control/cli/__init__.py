@@ -1,0 +1,1 @@
+"""The lti-control command."""

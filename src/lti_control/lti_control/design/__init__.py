@@ -1,0 +1,1 @@
+"""Models, sampling and verified gains."""

@@ -1,0 +1,1 @@
+"""One sample of a plant, an observer and a control law."""

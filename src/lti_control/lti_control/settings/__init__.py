@@ -1,0 +1,1 @@
+"""From text and ROS parameters to checked, typed settings."""

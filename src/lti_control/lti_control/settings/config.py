@@ -1,0 +1,165 @@
+"""The one loader behind `ros2 launch` and every `lti-control` command."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from lti_control.errors import ControlError
+from lti_control.resources import share_directory
+from lti_control.settings import catalog
+from lti_control.settings.kinds import FLAG, PATH, suggest
+from lti_control.settings.numbers import quote
+from lti_control.settings.parameters import ParameterError, Values, blame, with_comma_hint
+from lti_control.settings.sections import EVERY_NODE, Section, read_sections
+from lti_control.settings.yaml_file import Entry, read_yaml
+
+
+def shipped_examples() -> dict[str, Path]:
+    """The shipped configurations by name."""
+    return {path.stem: path for path in sorted((share_directory() / "config").glob("*.yaml"))}
+
+
+def find_config(name: str | Path) -> Path:
+    """The file at that path, or else the shipped example of that name."""
+    path = Path(os.path.expanduser(name))  # noqa: PTH111 - pathlib raises on an unknown user
+    examples = shipped_examples()
+    example = examples.get(str(name).removesuffix(".yaml"))
+    if os.path.exists(path) and not (example and path.is_dir()):  # noqa: PTH110 - never raises
+        return path
+    if example:
+        return example
+    raise ControlError(f"{name}: no such file or shipped example; {suggest(path.stem, examples)}")
+
+
+def split_assignment(text: str) -> tuple[str, str]:
+    """NAME=VALUE from a command line; ROS's NAME:=VALUE is read too."""
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip(": "):
+        raise ControlError(f"expected NAME=VALUE, got {quote(text)}")
+    return name.strip(": "), value.strip()
+
+
+class Config:
+    """A configuration file, with NAME=VALUE or NODE.NAME=VALUE assignments on top.
+
+    Making one checks the names. `values` parses a node's parameters, and `build` checks them
+    together and designs. Every refusal names the file, the line and the parameter.
+    """
+
+    def __init__(self, name: str | Path, assignments: Iterable[str] = ()) -> None:
+        self.path = find_config(name)
+        self._built: dict[str, Any] = {}
+        self._assigned: dict[str, dict[str, str]] = {node: {} for node in catalog.NODES}
+        try:
+            self._sections, self.foreign_sections = read_sections(read_yaml(self.path))
+        except ControlError as error:
+            raise ControlError(f"{self.path}: {error}") from None
+        self.nodes = tuple(node for node in catalog.NODES if node in self._sections)
+        self._check_names()
+        for assignment in assignments:
+            self._assign(*split_assignment(assignment))
+
+    @property
+    def is_arm(self) -> bool:
+        """Whether this describes an arm, as against a state-space loop."""
+        return any(node in self.nodes for node in catalog.ARM_NODES)
+
+    def values(self, node: str) -> Values:
+        """A node's parsed parameters. The node needs no section of its own."""
+        declared = catalog.parameters_of(node)
+        raw = {
+            name: self._beside_file(entry.value) if declared[name].kind is PATH else entry.value
+            for name, entry in self._entries(node).items()
+            if name in declared
+        }
+        assigned = {n: value for n, value in self._assigned[node].items() if n in declared}
+        with self.locating(node):
+            values = Values(declared.values(), raw).updated(assigned)
+            values = values.updated(self._inherited(node, values))
+            module = catalog.settings_module(node)
+            if hasattr(module, "in_company"):
+                values = values.updated(module.in_company(values, self.nodes))
+        return values
+
+    def build(self, node: str) -> Any:
+        """A node's settings, checked and designed."""
+        if node not in self._built:
+            values = self.values(node)
+            with self.locating(node):
+                self._built[node] = catalog.settings_module(node).build(values)
+        return self._built[node]
+
+    def check(self) -> None:
+        """Refuse the file unless every node in it could start."""
+        for node in self.nodes:
+            self.build(node)
+
+    def ros_parameters(self, node: str) -> dict[str, object]:
+        """What to start a node with, in types that ROS accepts."""
+        parameters = self.values(node).given_for_ros()
+        written = {name: entry.value for name, entry in self._entries(node).items()}
+        if (use_sim_time := (written | self._assigned[node]).get("use_sim_time")) is not None:
+            with self.locating(node), blame("use_sim_time"):
+                parameters["use_sim_time"] = FLAG.parse(use_sim_time)
+        return parameters
+
+    @contextmanager
+    def locating(self, node: str) -> Iterator[None]:
+        """Add the file, and the line if there is one, to a refusal of a node's parameters."""
+        try:
+            yield
+        except ParameterError as error:
+            place, written = node, None
+            if error.name in self._assigned.get(node, {}):
+                place, written = "--set", self._assigned[node][error.name]
+            elif entry := self._entries(node).get(error.name):
+                place, written = f"line {entry.line}", entry.written
+            raise ControlError(f"{self.path}: {place}: {with_comma_hint(error, written)}") from None
+        except ControlError as error:
+            if str(error).startswith(f"{self.path}: "):
+                raise
+            raise ControlError(f"{self.path}: {node}: {error}") from None
+
+    def _entries(self, node: str) -> Section:
+        return self._sections.get(EVERY_NODE, {}) | self._sections.get(node, {})
+
+    def _inherited(self, node: str, values: Values) -> dict[str, object]:
+        inherited: dict[str, object] = {}
+        for source, names in getattr(catalog.settings_module(node), "INHERITS", {}).items():
+            if source in self.nodes:
+                theirs = self.values(source)
+                inherited |= {n: theirs[n] for n in names if theirs.given(n) and not values.given(n)}
+        return inherited
+
+    def _beside_file(self, value: object) -> object:
+        """A relative path counts from the configuration's folder."""
+        if isinstance(value, str) and value and os.path.exists(path := self.path.parent / value):  # noqa: PTH110
+            return str(path.resolve())
+        return value
+
+    def _check_names(self) -> None:
+        for title, section in self._sections.items():
+            nodes = self.nodes if title == EVERY_NODE else (title,)
+            known = {name for node in nodes for name in catalog.parameters_of(node)}
+            for name, entry in section.items():
+                if name in known or catalog.is_ros_parameter(name):
+                    continue
+                if title != EVERY_NODE or not catalog.owner_of(name):
+                    raise self._unknown(name, entry, nodes)
+
+    def _unknown(self, name: str, entry: Entry, nodes: tuple[str, ...]) -> ControlError:
+        error = catalog.unknown_parameter(name, nodes)
+        return ControlError(f"{self.path}: line {entry.line}: {error}")
+
+    def _assign(self, name: str, value: str) -> None:
+        nodes = self.nodes
+        prefix, _, rest = name.partition(".")
+        if prefix in nodes:
+            nodes, name = (prefix,), rest
+        takers = [n for n in nodes if name == "use_sim_time" or name in catalog.parameters_of(n)]
+        if not takers:
+            raise ControlError(f"{self.path}: --set: {catalog.unknown_parameter(name, nodes)}")
+        for node in takers:
+            self._assigned[node][name] = value

@@ -1,1 +1,27 @@
-"""State-space and Cartesian arm control for ROS 2."""
+"""State-space and Cartesian arm control for ROS 2.
+
+`place` and `lqr` load on first use: the entry points limit the BLAS threads before NumPy loads.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from lti_control.errors import ControlError
+
+if TYPE_CHECKING:
+    from lti_control.design.placement import place
+    from lti_control.design.riccati import lqr
+
+__all__ = ["ControlError", "lqr", "place"]
+
+_MODULES = {"place": "lti_control.design.placement", "lqr": "lti_control.design.riccati"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_MODULES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,119 @@
+"""Pole placement with several inputs, spending the freedom on well-conditioned eigenvectors.
+
+The problem is that of Kautsky, Nichols and Van Dooren (1985): each pole's eigenvector may lie
+anywhere in a subspace. Here a quasi-Newton descent moves all of them at once to minimise the
+Frobenius norm of inv(X), the root sum of squares of the poles' sensitivities.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from lti_control.arrays import Array, ComplexArray
+
+_STARTS = 24
+_MEMORY = 12
+
+
+def robust_gain(A: Array, B: Array, poles: ComplexArray) -> Array:
+    """Return the gain for B of full column rank, and no pole repeated more often than that."""
+    n, m = B.shape
+    Q, R = np.linalg.qr(B, mode="complete")
+    upper = poles[poles.imag >= 0]
+    upper = upper if upper.imag.any() else upper.real
+    paired = upper.imag > 0
+    # x can be the eigenvector of p if (A - p I) x lies in the range of B.
+    outside = Q[:, m:].T
+    outside_A = outside @ A
+    subspaces = np.array([_null_space(outside_A - pole * outside, pole) for pole in upper])
+    X = _best_conditioned(subspaces, paired)
+    values = np.concatenate([upper, upper[paired].conj()])
+    # B K X = A X - X diag(poles)
+    KX = np.linalg.solve(R[:m], Q[:, :m].T @ (A @ X - X * values))
+    return np.linalg.solve(X.T, KX.T).T.real
+
+
+def _null_space(M: np.ndarray, pole: complex) -> np.ndarray:
+    M = M if pole.imag else M.real
+    if len(M) == 0:
+        return np.eye(M.shape[1], dtype=M.dtype)
+    return np.linalg.qr(M.conj().T, mode="complete")[0][:, len(M) :]
+
+
+def _best_conditioned(subspaces: np.ndarray, paired: np.ndarray) -> np.ndarray:
+    """Return unit columns, one from each subspace, followed by the conjugates of paired ones."""
+    count = len(subspaces)
+    adjoints = subspaces.conj().transpose(0, 2, 1)
+    rows = np.concatenate([np.arange(count), np.flatnonzero(paired)])
+    any_pairs, kind = paired.any(), subspaces.dtype
+
+    def vectors(weights: np.ndarray) -> np.ndarray:
+        V = (subspaces @ weights[..., None])[..., 0]
+        return np.concatenate([V, V[..., paired, :].conj()], axis=-2) if any_pairs else V
+
+    def cost(point: Array) -> tuple[float, Array]:
+        weights = point.view(kind).reshape(count, -1)
+        lengths = (weights * weights.conj()).real.sum(axis=1)
+        # With columns x of any length, f = sum |x|^2 |y|^2 over the rows y of Y = inv(X).
+        Y = np.linalg.inv(vectors(weights).T)
+        gram = Y @ Y.conj().T
+        sizes, all_lengths = gram.diagonal().real, lengths[rows]
+        total = sizes @ all_lengths
+        pull = (gram[:count] * all_lengths) @ Y
+        slope = sizes[:count, None] * weights - (adjoints @ pull.conj()[..., None])[..., 0]
+        if any_pairs:
+            slope = np.where(paired[:, None], 2 * slope, slope.real)
+        return np.log(total), (slope * (2 / total)).ravel().view(float)
+
+    guesses = _guesses(count, subspaces.shape[1])
+    guesses = np.where(paired[:, None], guesses, guesses.real) if any_pairs else guesses.real
+    starts = (adjoints @ guesses[..., None])[..., 0]
+    starts /= np.linalg.norm(starts, axis=-1, keepdims=True)
+    start = starts[np.argmax(np.linalg.slogdet(vectors(starts))[1])]
+    found = _descend(cost, start.ravel().view(float), steps=min(4 * len(rows), 100))
+    V = vectors(found.view(kind).reshape(count, -1))
+    return V.T / np.linalg.norm(V, axis=1)
+
+
+@lru_cache(maxsize=4)
+def _guesses(count: int, n: int) -> ComplexArray:
+    """Return the same scattered vectors every time, so that a design can be repeated."""
+    shape = (_STARTS, count, 2 * n)
+    return np.random.default_rng(0).standard_normal(shape).view(complex)
+
+
+def _descend(cost: Callable[[Array], tuple[float, Array]], point: Array, steps: int) -> Array:
+    """Minimise by L-BFGS. SciPy's would do, but takes longer to import than a node to start."""
+    value, slope = cost(point)
+    history: list[tuple[Array, Array, float]] = []
+    for _ in range(steps):
+        step = -_newton_direction(slope, history)
+        for _ in range(20):
+            new_value, new_slope = cost(point + step)
+            if new_value <= value + 1e-4 * (slope @ step):
+                break
+            step *= 0.3
+        else:
+            break
+        change, gained = new_slope - slope, value - new_value
+        point, value, slope = point + step, new_value, new_slope
+        if gained < 1e-4:
+            break
+        if (curvature := float(step @ change)) > 0:
+            history = [*history[1 - _MEMORY :], (step, change, curvature)]
+    return point
+
+
+def _newton_direction(slope: Array, history: list[tuple[Array, Array, float]]) -> Array:
+    if not history:
+        return slope * (0.5 / max(float(np.linalg.norm(slope)), 0.5))
+    shares = []
+    for step, change, curvature in reversed(history):
+        shares.append(step.dot(slope) / curvature)
+        slope = slope - shares[-1] * change
+    _, change, curvature = history[-1]
+    direction = slope * (curvature / change.dot(change))
+    for step, change, curvature in history:
+        direction += (shares.pop() - change.dot(direction) / curvature) * step
+    return direction

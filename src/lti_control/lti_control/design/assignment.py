@@ -17,15 +17,22 @@ _EXACT = 1e-9
 _USABLE = 1e-3
 
 
-def verified_gain(A: Array, B: Array, form: Staircase, poles: ComplexArray) -> Array:
-    """Return K such that A - B K has the poles, beside the modes that `form` leaves fixed."""
+def verified_gain(
+    A: Array, B: Array, form: Staircase, poles: ComplexArray, stable: Callable[[np.ndarray], bool]
+) -> Array:
+    """Return K such that A - B K has the poles, beside the modes that `form` leaves fixed.
+
+    If those poles are `stable`, so are the eigenvalues of A - B K as rounding leaves them.
+    """
     if len(poles) == 0:
         return np.zeros(B.T.shape)
     best, least = np.zeros(B.T.shape), np.inf
+    fixed = form.modes.fixed_modes
+    meant_stable = stable(np.concatenate([poles, fixed]))
     with np.errstate(all="ignore"):
         for K in _candidates(A, B, form, poles):
-            error = polynomial_error(A, B, K, poles, form.modes.fixed_modes)
-            if error < least:
+            error = polynomial_error(A, B, K, poles, fixed)
+            if error < least and (not meant_stable or stable(np.linalg.eigvals(A - B @ K))):
                 best, least = K, error
             if least <= _EXACT:
                 break

@@ -1,27 +1,28 @@
 """Pole placement with several inputs, spending the freedom on well-conditioned eigenvectors.
 
 The problem is that of Kautsky, Nichols and Van Dooren (1985): each pole's eigenvector may lie
-anywhere in a subspace. Here a quasi-Newton descent moves all of them at once to minimise the
-Frobenius norm of inv(X), the root sum of squares of the poles' sensitivities.
+anywhere in a subspace. Here a quasi-Newton descent moves all of them at once to minimise a smooth
+stand-in for the condition number of the eigenvector matrix X.
 """
 
 from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
+from scipy.linalg.lapack import dgesdd
 
 from lti_control.arrays import Array, ComplexArray
 
 _STARTS = 24
-_MEMORY = 12
+_MEMORY = 8
+_ORDER = 6
 
 
 def robust_gain(A: Array, B: Array, poles: ComplexArray) -> Array:
     """Return the gain for B of full column rank, and no pole repeated more often than that."""
     n, m = B.shape
     Q, R = np.linalg.qr(B, mode="complete")
-    upper = poles[poles.imag >= 0]
-    upper = upper if upper.imag.any() else upper.real
+    upper = poles[poles.imag >= 0] if poles.imag.any() else poles.real
     paired = upper.imag > 0
     # x can be the eigenvector of p if (A - p I) x lies in the range of B.
     outside = Q[:, m:].T
@@ -43,37 +44,46 @@ def _null_space(M: np.ndarray, pole: complex) -> np.ndarray:
 
 def _best_conditioned(subspaces: np.ndarray, paired: np.ndarray) -> np.ndarray:
     """Return unit columns, one from each subspace, followed by the conjugates of paired ones."""
-    count = len(subspaces)
+    count, n, _ = subspaces.shape
     adjoints = subspaces.conj().transpose(0, 2, 1)
-    rows = np.concatenate([np.arange(count), np.flatnonzero(paired)])
-    any_pairs, kind = paired.any(), subspaces.dtype
+    pairs, kind = np.flatnonzero(paired), subspaces.dtype
+    # x and its conjugate have the singular values of sqrt(2) Re x and sqrt(2) Im x.
+    stretch = np.where(paired, np.sqrt(2), 1.0)[:, None]
 
-    def vectors(weights: np.ndarray) -> np.ndarray:
-        V = (subspaces @ weights[..., None])[..., 0]
-        return np.concatenate([V, V[..., paired, :].conj()], axis=-2) if any_pairs else V
+    def real_rows(weights: np.ndarray) -> Array:
+        V = (subspaces @ (stretch * weights)[..., None])[..., 0]
+        return np.concatenate([V.real, V.imag[..., pairs, :]], axis=-2) if len(pairs) else V
 
     def cost(point: Array) -> tuple[float, Array]:
         weights = point.view(kind).reshape(count, -1)
-        lengths = (weights * weights.conj()).real.sum(axis=1)
-        # With columns x of any length, f = sum |x|^2 |y|^2 over the rows y of Y = inv(X).
-        Y = np.linalg.inv(vectors(weights).T)
-        gram = Y @ Y.conj().T
-        sizes, all_lengths = gram.diagonal().real, lengths[rows]
-        total = sizes @ all_lengths
-        pull = (gram[:count] * all_lengths) @ Y
-        slope = sizes[:count, None] * weights - (adjoints @ pull.conj()[..., None])[..., 0]
-        if any_pairs:
-            slope = np.where(paired[:, None], 2 * slope, slope.real)
-        return np.log(total), (slope * (2 / total)).ravel().view(float)
+        lengths = np.sqrt(np.square(point).reshape(count, -1).sum(axis=1, keepdims=True))
+        weights = weights / lengths
+        value, by_row = _smooth_condition(real_rows(weights))
+        by_vector = by_row[:count].astype(kind)
+        if len(pairs):
+            by_vector.imag[pairs] = by_row[count:]
+        slope = stretch * (adjoints @ by_vector[..., None])[..., 0]
+        slope -= weights * (weights.conj() * slope).real.sum(axis=1, keepdims=True)
+        return value, (slope / lengths).ravel().view(float)
 
-    guesses = _guesses(count, subspaces.shape[1])
-    guesses = np.where(paired[:, None], guesses, guesses.real) if any_pairs else guesses.real
-    starts = (adjoints @ guesses[..., None])[..., 0]
+    guesses = _guesses(count, n)
+    starts = np.where(paired[:, None], guesses, guesses.real) if len(pairs) else guesses.real
+    starts = (adjoints @ starts[..., None])[..., 0]
     starts /= np.linalg.norm(starts, axis=-1, keepdims=True)
-    start = starts[np.argmax(np.linalg.slogdet(vectors(starts))[1])]
-    found = _descend(cost, start.ravel().view(float), steps=min(4 * len(rows), 100))
-    V = vectors(found.view(kind).reshape(count, -1))
-    return V.T / np.linalg.norm(V, axis=1)
+    start = starts[np.argmax(np.linalg.slogdet(real_rows(starts))[1])]
+    found = _descend(cost, start.ravel().view(float), steps=min(4 * n, 100))
+    V = (subspaces @ found.view(kind).reshape(count, -1, 1))[..., 0]
+    V /= np.linalg.norm(V, axis=1, keepdims=True)
+    return np.concatenate([V, V[pairs].conj()]).T
+
+
+def _smooth_condition(X: Array) -> tuple[float, Array]:
+    """Return log(|X| |inv(X)|) in a Schatten norm, and its gradient."""
+    U, sizes, Vt, _ = dgesdd(X)
+    large, small = (sizes / sizes[0]) ** _ORDER, (sizes[-1] / sizes) ** _ORDER
+    large_sum, small_sum = large.sum(), small.sum()
+    value = np.log(sizes[0] / sizes[-1] * (large_sum * small_sum) ** (1 / _ORDER))
+    return value, (U * ((large / large_sum - small / small_sum) / sizes)) @ Vt
 
 
 @lru_cache(maxsize=4)

@@ -37,9 +37,9 @@ def margins(A: Array, B: Array, C: Array, dt: float) -> list[Margins]:
         raise ControlError("the loop is not stable, so it has no stability margins")
     M, scale = balanced(closed - np.eye(len(A)))
     U, Z = schur(M, output="complex")
-    B, C = Z.conj().T @ (B / scale[:, None]), (C * scale) @ Z
+    b, c = Z.conj().T @ (B / scale[:, None]), (C * scale) @ Z
     angles = _angles(U.diagonal() + 1)
-    return [_of_one_loop(_response(U, B[:, i], C[i]), angles, dt) for i in range(len(C))]
+    return [_of_one_loop(_response(U, b[:, i], c[i]), angles, dt) for i in range(len(C))]
 
 
 def _response(U: ComplexArray, b: ComplexArray, c: ComplexArray) -> Callable[[Array], ComplexArray]:

@@ -1,27 +1,26 @@
-"""Pole placement: which poles may be asked for, and why not. The sign is u = -K x.
-
-A sampled design works on the delta form (Ad - I) / dt, Bd / dt with poles (z - 1) / dt. It has
-the same gain as Ad, Bd and z, but tends to the continuous problem as dt shrinks, not to I.
-"""
+"""Pole placement: which poles may be asked for, and why not. The sign is u = -K x."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import numpy.typing as npt
-from scipy.linalg import schur
 
 from lti_control.arrays import Array, ComplexArray
 from lti_control.design.assignment import verified_gain
-from lti_control.design.controllability import Modes, Staircase, controllability, staircase
+from lti_control.design.controllability import Modes, staircase
 from lti_control.design.model import Model, checked_pair, default_states
-from lti_control.design.poles import checked_poles, pole_text, poles_text
-from lti_control.design.sampling import sampled, to_s, to_z
+from lti_control.design.poles import checked_poles, conjugate_pairs, pole_text, poles_text
+from lti_control.design.sampled_modes import (
+    delta_pair,
+    in_s_plane,
+    live_staircase,
+    require_unaliased,
+)
+from lti_control.design.sampling import to_z
 from lti_control.design.wording import CONTROLLER, OBSERVER, Wording, plural
 from lti_control.errors import ControlError
 
-# A mode that shrinks by this factor in one sample has died before any gain can act on it.
-_DEAD = 1e-5
 # A typed pole stands for a fixed mode if it agrees to about four digits.
 _SAME_POLE = 5e-4
 
@@ -38,20 +37,18 @@ def place(A: npt.ArrayLike, B: npt.ArrayLike, poles: npt.ArrayLike) -> Array:
     wanted = checked_poles(poles)
     form = staircase(A, B, rate=_typical(wanted))
     request = _Request(form.modes, default_states(len(A)), CONTROLLER)
-    chosen = request.movable(wanted)
     fixed = form.modes.fixed_modes
-    # Without the time base, only a mode that is stable in neither sense is surely unstable,
-    # and the poles that were asked for tell the rest.
-    in_disc, in_left = (np.abs(chosen) < 1).all(), (chosen.real < 0).all()
-    harmless = (fixed.real < 0) | ((np.abs(fixed) < 1) & in_disc & ~in_left)
-    if len(wanted) < len(A) and not harmless.all():
-        raise request.unstable(fixed[~harmless])
-    return verified_gain(A, B, form, chosen)
+    # The time base is not given, so the poles that were asked for tell which fixed modes would
+    # spoil a loop that is meant to be stable.
+    if _stable_in_either_time(wanted) and not _stable_in_either_time(np.append(wanted, fixed)):
+        raise request.unstable()
+    chosen = request.movable(wanted)
+    return verified_gain(A, B, form, chosen, _stable_in_either_time)
 
 
 def place_sampled(model: Model, poles: npt.ArrayLike, dt: float) -> Array:
     """Return K that gives Ad - Bd K the s-plane poles, z = exp(s dt); -inf is deadbeat."""
-    return _sampled_gain(model, poles, dt, CONTROLLER)
+    return _sampled_gain(model, poles, dt, observer=False)
 
 
 def place_observer(model: Model, poles: npt.ArrayLike, dt: float) -> Array:
@@ -60,38 +57,29 @@ def place_observer(model: Model, poles: npt.ArrayLike, dt: float) -> Array:
     A mode that dies within one sample stays at z = 0 whatever L is. It takes the place of the
     fastest pole in a full list.
     """
-    return _sampled_gain(model, poles, dt, OBSERVER).T
+    return _sampled_gain(model, poles, dt, observer=True).T
 
 
 def movable_modes(model: Model, dt: float, observer: bool = False) -> Modes:
     """Return how many poles the sampled design can place, and its fixed modes in the s-plane."""
-    A, B = _delta_pair(model, dt, OBSERVER if observer else CONTROLLER)
-    return _in_s_plane(_live_staircase(A, B, dt, 0.0).modes, dt)
+    return in_s_plane(live_staircase(*delta_pair(model, dt, observer), dt).modes, dt)
 
 
-def _sampled_gain(model: Model, poles: npt.ArrayLike, dt: float, wording: Wording) -> Array:
+def _sampled_gain(model: Model, poles: npt.ArrayLike, dt: float, observer: bool) -> Array:
     wanted = checked_poles(poles, deadbeat=True)
-    A, B = _delta_pair(model, dt, wording)
-    form = _live_staircase(A, B, dt, _typical(_to_delta(wanted, dt)))
-    request = _Request(_in_s_plane(form.modes, dt), model.states, wording)
-    fixed = request.modes.fixed_modes
-    dead = np.isneginf(fixed.real)
-    if not dead.all() and not model.discrete:
-        request = replace(request, cause=_sampling_loss(model, int((~dead).sum()), dt, wording))
-    if (unstable := fixed.real >= -1e-13 / dt).any():
-        raise request.unstable(fixed[unstable])
-    return verified_gain(A, B, form, _to_delta(request.movable(wanted), dt))
+    require_unaliased(model, dt, observer)
+    A, B = delta_pair(model, dt, observer)
+    form = live_staircase(A, B, dt, _typical(_to_delta(wanted, dt)))
+    wording = OBSERVER if observer else CONTROLLER
+    request = _Request(in_s_plane(form.modes, dt), model.states, wording)
+    if (request.modes.fixed_modes.real >= -1e-13 / dt).any():
+        raise request.unstable()
+    chosen = _to_delta(request.movable(wanted), dt)
+    return verified_gain(A, B, form, chosen, lambda d: bool(np.abs(1 + dt * d).max() < 1 - 1e-15))
 
 
-def _delta_pair(model: Model, dt: float, wording: Wording) -> tuple[Array, Array]:
-    plant = sampled(model, dt)
-    A = (plant.A - np.eye(len(plant.A))) / dt
-    if wording is OBSERVER:
-        # ((I - L C) Ad)' = Ad' - (C Ad)' L'
-        return A.T, (plant.C @ plant.A).T / dt
-    # An input held for a whole period of the only mode that it drives leaves mere rounding.
-    acts = np.abs(plant.B).max(axis=0) > 1e-13 * dt * np.abs(model.B).max(axis=0)
-    return A, plant.B * acts / dt
+def _stable_in_either_time(poles: ComplexArray) -> bool:
+    return bool((poles.real < 0).all() or (np.abs(poles) < 1).all())
 
 
 def _to_delta(poles: ComplexArray, dt: float) -> ComplexArray:
@@ -107,45 +95,6 @@ def _to_delta(poles: ComplexArray, dt: float) -> ComplexArray:
     return (z - 1) / dt
 
 
-def _in_s_plane(modes: Modes, dt: float) -> Modes:
-    z = 1 + dt * modes.fixed_modes
-    return replace(modes, fixed_modes=to_s(np.where(np.abs(z) < _DEAD, 0, z), dt))
-
-
-def _live_staircase(A: Array, B: Array, dt: float, rate: float) -> Staircase:
-    """Return the staircase, less the dead modes if only an enormous gain could revive them."""
-    form = staircase(A, B, 1 / dt, rate)
-    Ad = np.eye(len(form.A)) + dt * form.A
-    if len(Ad) == 0 or np.linalg.svd(np.hstack([Ad, form.B]), compute_uv=False)[-1] > _DEAD:
-        return form
-    T, Z, count = schur(form.A, sort=lambda re, im: abs(1 + dt * complex(re, im)) < _DEAD)
-    if count == 0:
-        return form
-    # A gain that is zero on the leading Schur vectors leaves their modes where they are.
-    live = Z[:, count:].T
-    fixed = np.concatenate([form.modes.fixed_modes, np.linalg.eigvals(T[:count, :count])])
-    if len(live) == 0:
-        return replace(form, modes=Modes(0, fixed, form.modes.states))
-    inner = staircase(T[count:, count:], live @ form.B, 1 / dt, rate)
-    fixed = np.concatenate([fixed, inner.modes.fixed_modes])
-    return replace(
-        inner,
-        from_states=inner.from_states @ live @ form.from_states,
-        to_inputs=form.to_inputs @ inner.to_inputs,
-        modes=Modes(inner.modes.rank, fixed, form.modes.states),
-    )
-
-
-def _sampling_loss(model: Model, fixed_count: int, dt: float, wording: Wording) -> str:
-    pair = (model.A.T, model.C.T) if wording is OBSERVER else (model.A, model.B)
-    if len(controllability(*pair).fixed_modes) >= fixed_count:
-        return ""
-    return (
-        f" Sampling at dt = {dt:g} s loses {wording.quality} that the continuous model has, as "
-        "when dt is a multiple of half an oscillation's period: choose another dt."
-    )
-
-
 def _typical(poles: ComplexArray) -> float:
     sizes = np.abs(poles[poles != 0])
     return float(np.exp(np.log(sizes).mean())) if len(sizes) else 0.0
@@ -158,7 +107,6 @@ class _Request:
     modes: Modes
     names: Sequence[str]
     wording: Wording
-    cause: str = ""
 
     def movable(self, wanted: ComplexArray) -> ComplexArray:
         """Return one pole for each movable mode."""
@@ -175,14 +123,14 @@ class _Request:
                 raise self._miscounted(len(wanted))
             rest = np.delete(rest, gaps.argmin())
         # Sorted poles begin with the fastest, for which the dead modes stand in.
-        rest = rest[len(rest) - rank :]
-        return np.where(np.isin(rest.conj(), rest), rest, rest.real)
+        paired, single = conjugate_pairs(rest[len(rest) - rank :])
+        return np.append(paired, single.real)
 
-    def unstable(self, modes: ComplexArray) -> ControlError:
+    def unstable(self) -> ControlError:
         """Return the error for fixed modes that do not decay."""
         return ControlError(
-            f"{self._fault()}, and {poles_text(modes)} is not stable, so the system is not "
-            f"{self.wording.weaker_quality}.{self.cause or f' Check the model, or {self.wording.remedy}.'}"
+            f"{self._fault()}. No gain makes it stable: it is not {self.wording.weaker_quality}. "
+            f"Check the model, or {self.wording.remedy}"
         )
 
     def _miscounted(self, given: int) -> ControlError:
@@ -193,9 +141,9 @@ class _Request:
             )
         advice = (
             f"Give {rank} {plural(rank, 'pole')}, one for each movable mode, or {n} that include "
-            f"{poles_text(fixed)}; got {given}{' without' if given == n else ''}."
+            f"{poles_text(fixed)}; got {given}{' that do not' if given == n else ''}"
         )
-        return ControlError(f"{self._fault()}. {advice}{self.cause}")
+        return ControlError(f"{self._fault()}. {advice}")
 
     def _fault(self) -> str:
         states = [self.names[index] for index in self.modes.states]

@@ -31,19 +31,28 @@ def checked_poles(poles: npt.ArrayLike, deadbeat: bool = False) -> ComplexArray:
     values = values.ravel()
     if not (np.isfinite(values) | (deadbeat & (values == -np.inf))).all():
         raise ControlError(f"poles must be finite, got {poles_text(values)}")
-    is_real = np.abs(values.imag) <= 1e-12 * np.abs(values)
-    result, unpaired = values.real[is_real].tolist(), values[~is_real].tolist()
-    while unpaired:
-        pole = unpaired.pop(0)
-        gaps = [abs(other - pole.conjugate()) for other in unpaired]
+    paired, single = conjugate_pairs(values)
+    if len(single):
+        raise ControlError(
+            f"complex poles must come in conjugate pairs: {pole_text(single[0])} "
+            f"has no partner {pole_text(single[0].conjugate())}"
+        )
+    return paired
+
+
+def conjugate_pairs(poles: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+    """Return the real poles and conjugate pairs, sorted, and the poles that lack a partner."""
+    is_real = np.abs(poles.imag) <= 1e-12 * np.abs(poles)
+    paired, waiting, single = poles.real[is_real].tolist(), poles[~is_real].tolist(), []
+    while waiting:
+        pole = waiting.pop(0)
+        gaps = [abs(other - pole.conjugate()) for other in waiting]
         if min(gaps, default=np.inf) > 1e-9 * abs(pole):
-            raise ControlError(
-                f"complex poles must come in conjugate pairs: {pole_text(pole)} "
-                f"has no partner {pole_text(pole.conjugate())}"
-            )
-        unpaired.pop(gaps.index(min(gaps)))
-        result += [pole, pole.conjugate()]
-    return np.sort_complex(np.array(result, dtype=complex))
+            single.append(pole)
+        else:
+            waiting.pop(gaps.index(min(gaps)))
+            paired += [pole, pole.conjugate()]
+    return np.sort_complex(np.array(paired, dtype=complex)), np.array(single, dtype=complex)
 
 
 def settling_poles(count: int, settling_time: float, inputs: int = 1) -> ComplexArray:

@@ -11,6 +11,7 @@ from lti_control.arrays import Array, ComplexArray
 from lti_control.design.controllability import Modes, controllability
 from lti_control.design.model import Model, checked_pair, default_states, real_array
 from lti_control.design.riccati_solver import Riccati, stabilising_solution
+from lti_control.design.sampled_modes import require_unaliased
 from lti_control.design.sampling import held_input_dynamics, sampled, to_s
 from lti_control.design.structure import balanced
 from lti_control.design.wording import CONTROLLER, OBSERVER, Wording, modes_text
@@ -41,6 +42,7 @@ def lqr_sampled(model: Model, Q: Array, R: Array, dt: float) -> Array:
     """
     n, m = model.B.shape
     Q, R = _weight("Q", Q, n, definite=False), _weight("R", R, m, definite=True)
+    require_unaliased(model, dt, observer=False, decaying_too=False)
     plant = sampled(model, dt)
     W = block_diag(Q, R) if model.discrete else _sampled_cost(model, Q, R, dt)
     problem = _Problem(model.A, model.B, Q, model.discrete, model.states, dt)
@@ -54,11 +56,12 @@ def kalman_gain(
     p, n = model.C.shape
     W = _weight("the process noise covariance", process_covariance, n, definite=False)
     V = _weight("the sensor noise covariance", sensor_covariance, p, definite=True)
+    require_unaliased(model, dt, observer=True, decaying_too=False)
     Ad, C = sampled(model, dt).A, model.C
     problem = _Problem(Ad.T, C.T, W, True, model.states, dt, OBSERVER)
     P = problem.solve(Riccati(Ad.T, C.T, W, V, np.zeros((n, p)), True))[0]
     # L = P C' inv(C P C' + V), with P the covariance of the prediction
-    return np.linalg.solve(C @ P @ C.T + V, C @ P).T
+    return np.asarray(np.linalg.solve(C @ P @ C.T + V, C @ P).T, dtype=float)
 
 
 def _weight(name: str, value: npt.ArrayLike, size: int, definite: bool) -> Array:
@@ -128,11 +131,9 @@ class _Problem:
         if solution is not None:
             return solution
         self._require_stabilisable()
-        sampling = "" if self.dt is None else f", or try another dt than {self.dt:g} s"
         raise ControlError(
             "the Riccati equation has no stabilising solution that passes the residual check: the "
-            f"system is close to {self.wording.fault}, or the weights are too far apart in size. "
-            f"Bring them closer{sampling}"
+            f"system is close to {self.wording.fault}, or the weights are too far apart in size"
         )
 
     def _require_boundary_modes_weighted(self) -> None:

@@ -32,9 +32,8 @@ class Riccati:
     def gain(self, X: Array) -> Array:
         """Return the K that is optimal for the cost-to-go x' X x."""
         BX = self.B.T @ X
-        if self.discrete:
-            return np.linalg.solve(self.R + BX @ self.B, BX @ self.A + self.N.T)
-        return np.linalg.solve(self.R, BX + self.N.T)
+        R, pull = (self.R + BX @ self.B, BX @ self.A) if self.discrete else (self.R, BX)
+        return np.asarray(np.linalg.solve(R, pull + self.N.T), dtype=float)
 
     def motion(self, K: Array) -> Array:
         """Return the closed loop's rate of change, or its change in one sample."""

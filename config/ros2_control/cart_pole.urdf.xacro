@@ -1,0 +1,21 @@
+<?xml version="1.0"?>
+<!-- The cart-pole behind ros2_control. The pole starts exactly upright, so that it is still
+     standing when the controller connects. -->
+<robot name="cart_pole" xmlns:xacro="http://www.ros.org/wiki/xacro">
+  <xacro:include filename="../urdf/cart_pole.urdf"/>
+  <xacro:include filename="hardware.xacro"/>
+
+  <xacro:hardware>
+    <joints>
+      <joint name="slider">
+        <command_interface name="effort"/>
+        <state_interface name="position"/>
+        <state_interface name="velocity"/>
+      </joint>
+      <joint name="hinge">
+        <state_interface name="position"/>
+        <state_interface name="velocity"/>
+      </joint>
+    </joints>
+  </xacro:hardware>
+</robot>

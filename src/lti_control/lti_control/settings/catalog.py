@@ -15,6 +15,7 @@ from lti_control.settings.parameters import Parameter, ParameterError
 LOOP_NODES = ("plant", "observer", "controller")
 ARM_NODES = ("arm_plant", "arm_controller")
 NODES = (*LOOP_NODES, "guard", *ARM_NODES, "mujoco_robot")
+SIMULATORS = ("plant", "arm_plant", "mujoco_robot")
 
 
 def settings_module(node: str) -> ModuleType:

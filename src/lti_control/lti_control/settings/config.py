@@ -49,7 +49,7 @@ class Config:
     """
 
     def __init__(self, name: str | Path, assignments: Iterable[str] = ()) -> None:
-        self.path = find_config(name)
+        self.path, self.assignments = find_config(name), tuple(assignments)
         self._built: dict[str, Any] = {}
         self._assigned: dict[str, dict[str, str]] = {node: {} for node in catalog.NODES}
         try:
@@ -58,7 +58,7 @@ class Config:
             raise ControlError(f"{self.path}: {error}") from None
         self.nodes = tuple(node for node in catalog.NODES if node in self._sections)
         self._check_names()
-        for assignment in assignments:
+        for assignment in self.assignments:
             self._assign(*split_assignment(assignment))
 
     @property
@@ -68,15 +68,8 @@ class Config:
 
     def values(self, node: str) -> Values:
         """A node's parsed parameters. The node needs no section of its own."""
-        declared = catalog.parameters_of(node)
-        raw = {
-            name: self._beside_file(entry.value) if declared[name].kind is PATH else entry.value
-            for name, entry in self._entries(node).items()
-            if name in declared
-        }
-        assigned = {n: value for n, value in self._assigned[node].items() if n in declared}
         with self.locating(node):
-            values = Values(declared.values(), raw).updated(assigned)
+            values = self._written(node)
             values = values.updated(self._inherited(node, values))
             module = catalog.settings_module(node)
             if hasattr(module, "in_company"):
@@ -122,15 +115,32 @@ class Config:
                 raise
             raise ControlError(f"{self.path}: {node}: {error}") from None
 
+    def _written(self, node: str) -> Values:
+        declared = catalog.parameters_of(node)
+        raw = {
+            name: self._beside_file(entry.value) if declared[name].kind is PATH else entry.value
+            for name, entry in self._entries(node).items()
+            if name in declared
+        }
+        assigned = {n: value for n, value in self._assigned[node].items() if n in declared}
+        with self.locating(node):
+            return Values(declared.values(), raw).updated(assigned)
+
     def _entries(self, node: str) -> Section:
-        return self._sections.get(EVERY_NODE, {}) | self._sections.get(node, {})
+        """A node with no section, such as the plant of a robot's file, sees the others' values."""
+        entries = dict(self._sections.get(EVERY_NODE, {}))
+        for title in (node,) if node in self.nodes else self.nodes:
+            entries |= self._sections[title]
+        return entries
 
     def _inherited(self, node: str, values: Values) -> dict[str, object]:
         inherited: dict[str, object] = {}
         for source, names in getattr(catalog.settings_module(node), "INHERITS", {}).items():
             if source in self.nodes:
-                theirs = self.values(source)
-                inherited |= {n: theirs[n] for n in names if theirs.given(n) and not values.given(n)}
+                theirs = self._written(source)
+                inherited |= {
+                    n: theirs[n] for n in names if theirs.given(n) and not values.given(n)
+                }
         return inherited
 
     def _beside_file(self, value: object) -> object:
@@ -161,5 +171,6 @@ class Config:
         takers = [n for n in nodes if name == "use_sim_time" or name in catalog.parameters_of(n)]
         if not takers:
             raise ControlError(f"{self.path}: --set: {catalog.unknown_parameter(name, nodes)}")
-        for node in takers:
-            self._assigned[node][name] = value
+        for node in catalog.NODES:
+            if node in takers or node not in self.nodes:
+                self._assigned[node][name] = value

@@ -1,0 +1,203 @@
+"""One sample of a control law, with its limits, integrators, delay predictor and reference."""
+
+import numpy as np
+
+from lti_control.arrays import Array
+from lti_control.loop.laws import Law, with_integrators
+from lti_control.loop.references import Constant, Reference
+from lti_control.loop.system import Limits, System, stacked, whole_turns
+
+
+def law_matrix(system: System, law: Law) -> Array:
+    """The matrix that takes [x; controls in flight; r; r'; r''; w; 1] to u.
+
+    w = -Ki z is the integrators' share of the input. Controls in flight come oldest first.
+    """
+    m, q = len(law.K), len(law.tracked.names)
+    F, K, in_flight = law.F.copy(), law.K, [np.zeros((m, m))] * system.delay
+    if law.uses_state and system.delay:
+        # The gain acts on the state predicted for the sample in which u takes effect:
+        # x[k+d] = Ad^d x[k] + the sum over i = 1..d of Ad^(i-1) Bd u[k-i]
+        plant, gain = system.sampled, law.gain
+        if law.Ki.size:
+            plant = with_integrators(plant, law.tracked, system.dt)
+            F[:, :q] += law.Ki * system.delay * system.dt
+        for age in range(1, system.delay + 1):
+            in_flight[-age], gain = gain @ plant.B, gain @ plant.A
+        K = gain[:, : K.shape[1]]
+    rest = system.x0 if law.uses_state else system.y0
+    offset = system.u0 + K @ rest + sum(G @ system.u0 for G in in_flight)
+    offset -= F[:, :q] @ law.tracked.r0
+    return np.column_stack([-K, *(-G for G in in_flight), F, np.eye(m), offset])
+
+
+class Controller:
+    """`input` and `reference` belong to the latest sample; `time` counts from the first."""
+
+    reference: Array
+
+    def __init__(self, system: System, law: Law, reference: Reference, limits: Limits) -> None:
+        self._system = system
+        self._angles = np.array(system.angles, dtype=int)
+        self._to_state = np.linalg.pinv(system.model.C, 1e-14)
+        self.limit(limits)
+        self._load(law)
+        self.follow(reference)
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the past; the next step is sample 0."""
+        self._sample, self.time, self._reference_start = -1, 0.0, 0.0
+        self.input = self._acting = self._acted = self._system.u0
+        self._in_flight[:] = self._system.u0
+        self.clear_integrators()
+
+    def clear_integrators(self) -> None:
+        """Let the next step start them from where the plant then is."""
+        self._integral[:] = 0.0
+        self._bias = np.zeros(len(self.law.tracked.names))
+        self._error: Array | None = None
+        self._sampled_reference: Reference | None = None
+
+    def limit(self, limits: Limits) -> None:
+        """Saturate at these limits from the next step on."""
+        self._limits = limits if limits.finite else None
+
+    def follow(self, reference: Reference | None, from_start: bool = False) -> None:
+        """Follow a reference, or with None stay where the next step finds the plant.
+
+        `from_start` starts the reference's own time at the next step.
+        """
+        self._reference = reference
+        if from_start:
+            self._reference_start = (self._sample + 1) * self._system.dt
+
+    def retune(self, law: Law) -> None:
+        """Swap the law. Integrators take up the difference, so that the input does not jump."""
+        old, vector, demand = self.law, self._vector, self._matrix.dot(self._vector)
+        in_flight, error, bias = self._in_flight, self._error, self._bias
+        reference = self.reference
+        self._load(law)
+        self._in_flight[:] = in_flight
+        self.clear_integrators()
+        alike = old.tracked.names == law.tracked.names and old.uses_state == law.uses_state
+        if law.Ki.size and alike and self._sample >= 0:
+            self._vector[:], self.reference = vector, reference
+            self._demand = demand if old.Ki.size else self.input
+            self._integral += self._demand - self._matrix.dot(self._vector)
+            self._error, self._bias = (error, bias) if old.Ki.size else (0 * bias, self._bias)
+
+    def signal_from(self, y: Array) -> Array:
+        """What `step` takes when there is no observer: the state, or y for output feedback."""
+        if not self.law.uses_state:
+            return y
+        system = self._system
+        deviation = y - system.y0 - system.model.D.dot(self._acting - system.u0)
+        return system.x0 + self._to_state.dot(deviation)
+
+    def measured(self, y: Array) -> None:
+        """Give the integrators the latest sample's measurement, before the next step.
+
+        Under a load the estimate is biased, and integrating it would leave a steady error.
+        """
+        if self._error is not None and self._integrating:
+            self._bias = y[self._outputs] - self._tracked_value(self._signal, self._acted)
+            self._bias -= self._tracked_angles * whole_turns(self._bias)
+
+    def hold(self, u: Array) -> None:
+        """Note that u was sent in place of a control. The integrators wait."""
+        self.input = self._acting = u
+        self._in_flight[:] = u
+        if self._error is not None:
+            self._error = -self._bias
+
+    def step(self, signal: Array, samples: int = 1) -> Array:
+        """The control for the state or output `signal`, `samples` after the last one."""
+        if self._delayed:
+            self._in_flight[:-samples] = self._in_flight[samples:]
+            self._in_flight[-samples:] = self.input
+        if self._integrating and self._error is not None:
+            self._integrate(self._error, samples)
+        self._sample += samples
+        self.time = self._sample * self._system.dt
+        self._signal[:] = signal
+        if self._reference is not self._sampled_reference or self._reference is None:
+            self._sample_reference(samples)
+        if self._angles.size:
+            self._take_the_short_way()
+        u = self._demand = self._matrix.dot(self._vector)
+        if self._limits:
+            u = self._limits.clip(u)
+        self.input, self._acted = u, self._acting
+        self._acting = self._in_flight[0].copy() if self._delayed else u
+        if self._integrating:
+            self._error = self._tracked_value(self._signal, self._acting) - self.reference
+        return u
+
+    @property
+    def saturated(self) -> bool:
+        """Whether a limit cut the latest control."""
+        return bool(self._limits and (self._limits.clip(self._demand) != self._demand).any())
+
+    def _load(self, law: Law) -> None:
+        system, tracked = self._system, law.tracked
+        m, q = len(law.K), len(tracked.names)
+        self.law, self._matrix = law, law_matrix(system, law)
+        self._vector, parts = stacked(law.K.shape[1], m * system.delay, 3 * q, m)
+        self._signal, self._integral = parts[0], parts[3]
+        self._in_flight, self._ahead = parts[1].reshape(-1, m), parts[2].reshape(3, q)
+        self._reference_gain = self._matrix[:, -1 - m - 3 * q :][:, :q]
+        self._integrating, self._delayed = bool(law.Ki.size), bool(system.delay)
+        self._outputs = list(tracked.outputs or ())
+        self._demand, self.reference = np.zeros(m), tracked.r0
+        # An angle output should be within half a turn of the value that the reference implies.
+        self._implied = system.model.C[self._angles] @ np.linalg.pinv(tracked.C)
+        self._tracked_angles = np.isin(self._outputs or [-1] * q, self._angles)
+
+    def _tracked_value(self, signal: Array, u: Array) -> Array:
+        system, tracked = self._system, self.law.tracked
+        if not self.law.uses_state:
+            return signal.copy()
+        return tracked.r0 + tracked.C.dot(signal - system.x0) + tracked.D.dot(u - system.u0)
+
+    def _integrate(self, error: Array, samples: int) -> None:
+        change = self.law.Ki.dot(error + self._bias) * (-self._system.dt * samples)
+        if self._limits:
+            # Anti-windup: an input that is at its limit is not pushed further.
+            change[change * (self._demand - self._limits.clip(self._demand)) > 0] = 0.0
+        self._integral += change
+
+    def _sample_reference(self, samples: int) -> None:
+        dt, time = self._system.dt, self.time - self._reference_start
+        if self._reference is None:
+            self._reference = Constant(self._tracked_value(self._signal, self._acting))
+        now = self._reference.at(time)
+        ahead = now
+        if self._delayed and self.law.uses_state:
+            ahead = self._reference.at(time + self._system.delay * dt)
+        if self._integrating:
+            # A jump in the reference goes through the integrators alone, so that the response has
+            # the poles that were asked for and no zero to make it overshoot.
+            if self._error is None:
+                jump = ahead[0] - self._tracked_value(self._signal, self._acting)
+            else:
+                jump = ahead[0] - self._ahead[0] - samples * dt / 2 * (ahead[1] + self._ahead[1])
+            jump -= self._tracked_angles * whole_turns(jump)
+            self._integral -= self._reference_gain.dot(jump)
+        self._ahead[:], self.reference = ahead, now[0]
+        self._sampled_reference = self._reference if isinstance(self._reference, Constant) else None
+
+    def _take_the_short_way(self) -> None:
+        system, angles = self._system, self._angles
+        target = self._implied.dot(self.reference - self.law.tracked.r0)
+        if self.law.uses_state:
+            turns = whole_turns(system.model.C[angles].dot(self._signal - system.x0) - target)
+            self._signal -= self._to_state[:, angles].dot(turns)
+        else:
+            self._signal[angles] -= whole_turns(self._signal[angles] - self.reference[angles])
+
+
+def determines_state(C: Array) -> bool:
+    """Whether the outputs give the whole state, so that no observer is needed."""
+    sizes = np.abs(C).max(axis=0)
+    return bool(sizes.all()) and np.linalg.matrix_rank(C / sizes) == C.shape[1]

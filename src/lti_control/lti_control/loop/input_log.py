@@ -1,0 +1,64 @@
+"""Which control was acting between two measurements."""
+
+from bisect import bisect_left
+
+from lti_control.arrays import Array
+
+_CAPACITY = 1000
+
+
+class InputLog:
+    """A control acts from its stamp, which is that of the measurement it answers, until the next.
+
+    One with no usable stamp, such as a stop, acts from when it arrived. Times are nanoseconds.
+    """
+
+    def __init__(self, resting: Array, dt: float) -> None:
+        self._held, self._dt = resting, dt * 1e9
+        self._window = max(2e9, 300 * self._dt)
+        self._stamps: list[int] = []
+        self._controls: list[Array] = []
+        self._unstamped: tuple[float, Array] | None = None
+        self._latest: int | None = None
+        self._newest_used = -1
+
+    def restart(self, stamp: int) -> None:
+        """Begin at a measurement with this stamp."""
+        keep = bisect_left(self._stamps, stamp + 2 * self._dt)
+        del self._stamps[keep:], self._controls[keep:]
+        self._latest, self._newest_used = stamp, -1
+
+    def add(self, stamp: int | None, u: Array, since_measurement: int) -> None:
+        """Note a control. Duplicates, and those overtaken by a later one, change nothing."""
+        if stamp is None or (self._latest is not None and abs(stamp - self._latest) > self._window):
+            if self._unstamped is None or list(self._unstamped[1]) != list(u):
+                self._unstamped = since_measurement / self._dt, u
+            return
+        if stamp <= self._newest_used:
+            return
+        self._unstamped = None
+        index = bisect_left(self._stamps, stamp)
+        end = index + (self._stamps[index : index + 1] == [stamp])
+        self._stamps[index:end], self._controls[index:end] = [stamp], [u]
+        if len(self._stamps) > _CAPACITY:
+            del self._stamps[0], self._controls[0]
+
+    def answered(self) -> bool:
+        """Whether the control for the latest measurement is in."""
+        return bool(self._stamps) and self._stamps[-1] >= (self._latest or 0)
+
+    def advance(self, stamp: int, samples: int) -> list[Array]:
+        """The control during each of the samples that led up to a measurement with this stamp."""
+        start, stamps, unstamped = self._latest or 0, self._stamps, self._unstamped
+        if unstamped and not self.answered():
+            unstamped = min(unstamped[0], samples - 1), unstamped[1]
+        inputs = []
+        for step in range(samples):
+            end = stamp if step == samples - 1 else start + (stamp - start) * (step + 0.5) / samples
+            while stamps and stamps[0] < end:
+                self._newest_used, self._held = stamps.pop(0), self._controls.pop(0)
+            if unstamped and step >= unstamped[0]:
+                self._held = unstamped[1]
+            inputs.append(self._held)
+        self._latest, self._unstamped = stamp, None
+        return inputs

@@ -1,0 +1,106 @@
+"""One sample of a Luenberger observer, in the current-estimator form."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lti_control.arrays import Array, ComplexArray
+from lti_control.design.poles import poles_text
+from lti_control.design.sampling import to_s
+from lti_control.design.stability import verdict
+from lti_control.errors import ControlError
+from lti_control.loop.system import Actuator, Limits, System, stacked, whole_turns
+
+
+@dataclass(frozen=True, eq=False)
+class ObserverDesign:
+    """A sampled gain whose error dynamics (I - L C) Ad have these stable s-plane poles."""
+
+    method: str
+    gain: Array
+    poles: ComplexArray
+    textbook_gain: Callable[[], Array] | None = None
+    """Computes the continuous L of the same design, for reports."""
+
+
+def verified_observer(
+    system: System, method: str, L: Array, textbook_gain: Callable[[], Array] | None = None
+) -> ObserverDesign:
+    """Accept L only if the estimate converges."""
+    A, C = system.sampled.A, system.sampled.C
+    error_dynamics = A - L @ (C @ A)
+    if not np.isfinite(error_dynamics).all():
+        raise ControlError("the gain is so large that the error dynamics overflow")
+    found = verdict(error_dynamics, discrete=True)
+    poles = to_s(found.poles, system.dt)
+    if found.kind != "stable":
+        raise ControlError(
+            f"the estimate would not converge: its error is {found.kind}, with poles "
+            f"{poles_text(poles[:8])}; every pole needs a negative real part"
+        )
+    return ObserverDesign(method, L, poles, textbook_gain)
+
+
+class Observer:
+    """`estimate` belongs to the latest measurement, and is overwritten by the next."""
+
+    def __init__(
+        self, system: System, design: ObserverDesign, initial_estimate: Array, limits: Limits
+    ) -> None:
+        self._system, self._initial_estimate, self._limits = system, initial_estimate, limits
+        n, m = system.model.B.shape
+        p = len(system.model.C)
+        self._vector, (self.estimate, self._input, self._output) = stacked(n, m, p)
+        self._angles = np.array(system.angles, dtype=int)
+        # Every matrix here acts on [estimate; u; y; 1].
+        self._stay, *rest = np.split(np.eye(n + m + p + 1), [n, n + m, n + m + p])
+        self._pick_output, self._input_and_one = rest[1], np.vstack([rest[0], rest[2]])
+        self._prediction = system.transition() @ np.vstack([self._stay, self._input_and_one])
+        self.retune(design)
+        self.restart()
+
+    def retune(self, design: ObserverDesign) -> None:
+        """Use another gain from the next measurement on; the estimate stays."""
+        self.design = design
+        self._first_update = self._update_from(self._stay)
+        self._update = self._update_from(self._prediction)
+
+    def restart(self) -> None:
+        """Forget everything; the next call is `start`."""
+        self.estimate[:], self._input[:] = self._initial_estimate, self._system.u0
+        self._actuator = Actuator(self._system, self._limits)
+
+    def start(self, y: Array) -> Array:
+        """Correct the initial estimate with the first measurement."""
+        return self._correct(y, *self._first_update)
+
+    def resume(self, y: Array) -> Array:
+        """Start from the state nearest the operating point that explains y."""
+        self.restart()
+        system = self._system
+        self.estimate[:] = system.x0 + np.linalg.pinv(system.model.C) @ (y - system.y0)
+        return self.start(y)
+
+    def predict(self, u: Array) -> None:
+        """Pass a sample whose measurement is missing; u is the control that preceded it."""
+        self._input[:] = self._actuator.apply(u)
+        self.estimate[:] = self._prediction.dot(self._vector)
+
+    def step(self, u: Array, y: Array) -> Array:
+        """Estimate x[k] from the control u[k-1] and the measurement y[k]."""
+        self._input[:] = self._actuator.apply(u)
+        return self._correct(y, *self._update)
+
+    def _update_from(self, prior: Array) -> tuple[Array, Array]:
+        # estimate = prior + L (y - C prior - D u)
+        expected = self._system.observation() @ np.vstack([prior, self._input_and_one])
+        innovation = self._pick_output - expected
+        return prior + self.design.gain @ innovation, innovation[self._angles]
+
+    def _correct(self, y: Array, update: Array, angle_innovation: Array) -> Array:
+        self._output[:] = y
+        if self._angles.size:
+            self._output[self._angles] -= whole_turns(angle_innovation.dot(self._vector))
+        self.estimate[:] = update.dot(self._vector)
+        return self.estimate

@@ -1,0 +1,92 @@
+"""Count samples in a stream that jitters, repeats, reorders, loses stamps or starts again."""
+
+FIRST = -1
+"""The stream begins, or begins again after its clock went back."""
+REPEAT = -2
+"""The same stamp as the latest sample."""
+OLD = -3
+"""Overtaken by a later sample."""
+EARLY = 0
+"""Between two samples, from a sensor that is faster than dt."""
+
+_SECOND = 1_000_000_000
+
+
+class Timeline:
+    """All times are nanoseconds. A stamp of 0 is no stamp: the time of arrival stands in."""
+
+    def __init__(self, dt: float, thin: bool) -> None:
+        """With `thin`, a stream that is faster than dt is cut down to one sample each dt."""
+        self._dt, self._thin = dt * _SECOND, thin
+        self.reset()
+
+    def reset(self) -> None:
+        """Take the next message as the first."""
+        self.time = 0
+        self._stamp: int | None = None
+        self._arrival: int | None = None
+        self._interval, self._seen, self._old_in_a_row = self._dt, 0, 0
+        self._one_step_next, self._phase = False, 0.0
+
+    def place(self, stamp: int, arrival: int, initial: bool = False) -> int:
+        """The samples since the latest one, or else FIRST, REPEAT, OLD or EARLY.
+
+        `initial` marks the first sample of a run, which its sender may repeat with new stamps.
+        """
+        stamped = bool(stamp) or initial
+        if self._arrival is None:
+            return self._begin(stamp, arrival, initial)
+        if stamped and self._stamp is not None and stamp < self._stamp:
+            return self._begin(stamp, arrival, initial) if self._went_back(stamp, arrival) else OLD
+        if initial:
+            return self._begin(stamp, arrival, initial)
+        if stamped and stamp == self._stamp:
+            return REPEAT
+        interval = stamp - self.time if stamped else arrival - self._arrival
+        self.time += interval
+        if self._one_step_next or (stamped and self._stamp is None):
+            interval = round(self._dt)
+        self._stamp = stamp if stamped else self._stamp
+        self._arrival, self._one_step_next, self._old_in_a_row = arrival, False, 0
+        return self._count(interval)
+
+    def rate_misfit(self) -> str:
+        """What is wrong with the stream's rate, if anything."""
+        if self._seen < 30 or 0.8 < self._interval / self._dt < 1.25:
+            return ""
+        effect = "samples are skipped" if self._interval < self._dt else "the design does not hold"
+        return (
+            f"measurements come at {_SECOND / max(self._interval, 1):.3g} Hz but dt = "
+            f"{self._dt / _SECOND:g} s means {_SECOND / self._dt:.4g} Hz, so {effect}; "
+            "set dt to the sensor's period"
+        )
+
+    def _begin(self, stamp: int, arrival: int, initial: bool) -> int:
+        self.reset()
+        self.time, self._arrival, self._one_step_next = stamp, arrival, initial
+        self._stamp = stamp if stamp or initial else None
+        return FIRST
+
+    def _went_back(self, stamp: int, arrival: int) -> bool:
+        """A stray old message comes alone or in a burst; after a reset only old ones come."""
+        self._old_in_a_row += 1
+        if self.time - stamp > max(_SECOND, 20 * self._dt):
+            return self._old_in_a_row >= 2
+        waited = abs(arrival - (self._arrival or 0))
+        return self._old_in_a_row >= 3 and waited > _SECOND / 10 + 2 * self._dt
+
+    def _count(self, interval: int) -> int:
+        # Samples lie on a grid that follows the stream's mean phase, so that one late message
+        # does not count as two samples and the next as none.
+        dt = self._dt
+        self._seen += 1
+        self._interval += 0.1 * (min(max(interval, 0), 5 * self._interval + dt) - self._interval)
+        self._phase += interval
+        samples = round(self._phase / dt)
+        if self._thin and self._interval < 0.9 * dt:
+            samples = max(samples, EARLY)
+            self._phase -= samples * dt
+            return samples
+        samples = max(samples, 1)
+        self._phase = max(0.9 * (self._phase - samples * dt), -dt / 2)
+        return samples

@@ -1,0 +1,45 @@
+"""The executables behind `ros2 run lti_control NODE`."""
+
+import importlib
+import signal
+import sys
+from functools import partial
+from typing import Any
+
+from lti_control.errors import ControlError
+from lti_control.threads import use_one_blas_thread
+
+
+def node_class(name: str) -> Any:
+    """The class in `nodes/NAME.py`."""
+    return importlib.import_module(f"lti_control.nodes.{name}").NODE
+
+
+def run_node(name: str) -> int:
+    """Run one node on this process's ROS arguments; the status is 2 if it refuses them."""
+    use_one_blas_thread()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: sys.exit(0))  # while importing, nothing needs stopping
+    from lti_control.nodes.spin import ros_session
+
+    try:
+        with ros_session(sys.argv) as session:
+            session.add(node_class(name)())
+            session.spin()
+    except ControlError as error:
+        files = [b for a, b in zip(sys.argv, sys.argv[1:], strict=False) if a == "--params-file"]
+        print(": ".join([name, *files[:1], str(error)]), file=sys.stderr)
+        return 2
+    return 0
+
+
+plant = partial(run_node, "plant")
+observer = partial(run_node, "observer")
+controller = partial(run_node, "controller")
+guard = partial(run_node, "guard")
+arm_controller = partial(run_node, "arm_controller")
+arm_plant = partial(run_node, "arm_plant")
+mujoco_robot = partial(run_node, "mujoco_robot")
+
+if __name__ == "__main__":
+    sys.exit(run_node(sys.argv.pop(1)))

@@ -1,0 +1,138 @@
+"""`lti-control run`: a configuration's nodes in this process, and its guard in another."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from types import ModuleType
+
+from lti_control.cli.options import RunOptions, Watcher
+from lti_control.errors import ControlError
+from lti_control.nodes.main import node_class
+from lti_control.nodes.spin import Session, ros_session
+from lti_control.settings import catalog
+from lti_control.settings.config import Config
+from lti_control.settings.kinds import suggest
+from lti_control.settings.loop import require_closed
+
+_PARENT = "LTI_CONTROL_GUARDS_PID"
+# How long a guard goes on sending the stop after the process that started it was killed.
+_ORPHAN_TIME = 3.0
+# How long a simulator with a duration waits for a loop that never comes, or has ceased.
+_PATIENCE = 15.0
+
+
+def run(
+    config: Config,
+    family: ModuleType,
+    only: Sequence[str],
+    options: RunOptions,
+    ros_arguments: Sequence[str],
+) -> None:
+    """Run until the duration is over or a signal comes."""
+    names = _chosen(config, only)
+    parameters = _parameters(config, names, options)
+    guard_apart = "guard" in names and len(names) > 1
+    with (
+        _guard_process(config, ros_arguments) if guard_apart else nullcontext(),
+        ros_session(["lti-control", *ros_arguments]) as session,
+    ):
+        for name in names:
+            if name != "guard" or not guard_apart:
+                with config.locating(name):
+                    session.add(node_class(name)(parameters[name]))
+        if names == ["guard"]:
+            session.spin(_guard_is_done(options.duration, config.build("guard").timeout))
+            return
+        with family.watch(config, session, options) as watcher:
+            simulated = not set(names).isdisjoint(catalog.SIMULATORS)
+            _spin(session, _is_done(watcher, options.duration, simulated))
+
+
+def _spin(session: Session, until: Callable[[], bool]) -> None:
+    try:
+        session.spin(until)
+    finally:
+        session.stop()  # before the plot, which takes a second or more
+
+
+def _chosen(config: Config, only: Sequence[str]) -> list[str]:
+    available = dict.fromkeys([*config.nodes, "guard"])
+    for name in only:
+        if name not in available:
+            raise ControlError(
+                f"{config.path}: --only: the file has no node '{name}'; {suggest(name, available)}"
+            )
+    return list(dict.fromkeys(only or config.nodes))
+
+
+def _parameters(
+    config: Config, names: Sequence[str], options: RunOptions
+) -> dict[str, dict[str, object]]:
+    config.check()
+    if {"plant", "controller"} <= set(names) and len(names) == len(config.nodes):
+        require_closed(config)
+    parameters = {name: config.ros_parameters(name) for name in names}
+    if "plant" in names and "controller" not in config.nodes and (options.csv or options.plot):
+        parameters["plant"].setdefault("wait_for_control", False)
+    return parameters
+
+
+def _is_done(watcher: Watcher, duration: float | None, simulated: bool) -> Callable[[], bool]:
+    """With a simulator in this process the duration is its time; otherwise it is wall time."""
+    started = progressed = time.monotonic()
+    recorded = None
+
+    def done() -> bool:
+        nonlocal progressed, recorded
+        now, elapsed = time.monotonic(), watcher.poll()
+        if duration is None:
+            return False
+        if not simulated:
+            return now - started >= duration
+        if elapsed != recorded:
+            progressed, recorded = now, elapsed
+        if now - progressed > max(_PATIENCE, duration):
+            print("the loop is not running: is a node missing?", file=sys.stderr)
+            return True
+        # The last sample's estimate and control come after its measurement, or with the next.
+        if elapsed is None or elapsed < duration - 1e-9:
+            return False
+        return elapsed > duration + 1e-9 or now - progressed > 0.3
+
+    return done
+
+
+def _guard_is_done(duration: float | None, timeout: float) -> Callable[[], bool]:
+    parent = int(os.environ.get(_PARENT, 0))
+    end = time.monotonic() + (float("inf") if duration is None else duration)
+
+    def done() -> bool:
+        nonlocal end
+        if parent and os.getppid() != parent:
+            end = min(end, time.monotonic() + timeout + _ORPHAN_TIME)
+        return time.monotonic() >= end
+
+    return done
+
+
+@contextmanager
+def _guard_process(config: Config, ros_arguments: Sequence[str]) -> Iterator[None]:
+    """In a session of its own, so that Ctrl-Z and a closed terminal do not reach it."""
+    command = [sys.executable, "-m", "lti_control.cli.main", "run", str(config.path.resolve())]
+    command += ["--only", "guard", *(f"--set={text}" for text in config.assignments)]
+    guard = subprocess.Popen(
+        [*command, *ros_arguments],
+        env=os.environ | {_PARENT: str(os.getpid())},
+        start_new_session=True,
+    )
+    try:
+        yield
+    finally:
+        guard.terminate()
+        try:
+            guard.wait(5)
+        except subprocess.TimeoutExpired:
+            guard.kill()

@@ -34,6 +34,11 @@ class Modes:
         """Whether the system is controllable (or observable)."""
         return len(self.fixed_modes) == 0
 
+    @property
+    def decays(self) -> bool:
+        """For modes in the s-plane, whether the system is stabilisable (or detectable)."""
+        return bool((self.fixed_modes.real < -1e-9).all())
+
 
 @dataclass(frozen=True)
 class Staircase:

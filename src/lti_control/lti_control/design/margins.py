@@ -11,7 +11,6 @@ import numpy as np
 from scipy.linalg import schur
 
 from lti_control.arrays import Array, ComplexArray
-from lti_control.design.stability import verdict
 from lti_control.design.structure import balanced
 from lti_control.errors import ControlError
 
@@ -32,11 +31,10 @@ class Margins:
 
 def margins(A: Array, B: Array, C: Array, dt: float) -> list[Margins]:
     """Return the margins of L(z) = C inv(z I - A) B in negative feedback, one for each input."""
-    closed = A - B @ C
-    if verdict(closed, discrete=True).kind != "stable":
-        raise ControlError("the loop is not stable, so it has no stability margins")
-    M, scale = balanced(closed - np.eye(len(A)))
+    M, scale = balanced(A - B @ C - np.eye(len(A)))
     U, Z = schur(M, output="complex")
+    if np.abs(U.diagonal() + 1).max() >= 1:
+        raise ControlError("the loop is not stable, so it has no stability margins")
     b, c = Z.conj().T @ (B / scale[:, None]), (C * scale) @ Z
     angles = _angles(U.diagonal() + 1)
     return [_of_one_loop(_response(U, b[:, i], c[i]), angles, dt) for i in range(len(C))]

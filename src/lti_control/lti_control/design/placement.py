@@ -72,7 +72,7 @@ def _sampled_gain(model: Model, poles: npt.ArrayLike, dt: float, observer: bool)
     form = live_staircase(A, B, dt, _typical(_to_delta(wanted, dt)))
     wording = OBSERVER if observer else CONTROLLER
     request = _Request(in_s_plane(form.modes, dt), model.states, wording)
-    if (request.modes.fixed_modes.real >= -1e-13 / dt).any():
+    if not request.modes.decays:
         raise request.unstable()
     chosen = _to_delta(request.movable(wanted), dt)
     return verified_gain(A, B, form, chosen, lambda d: bool(np.abs(1 + dt * d).max() < 1 - 1e-15))

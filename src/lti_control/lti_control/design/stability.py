@@ -100,17 +100,19 @@ def _clusters(A: Array, poles: ComplexArray, radii: Array, noise: float) -> Iter
     first, second = np.nonzero(np.triu(distance <= 4 * np.minimum(radii[:, None], radii), 1))
     labels = np.arange(len(poles))
     apart: set[tuple[int, int]] = set()
+    affordable = min(4 * len(A), 1e9 / len(A) ** 3)  # singular value decompositions
     for pair in np.argsort(distance[first, second]):
         i, j = first[pair], second[pair]
         if labels[i] == labels[j] or (labels[i], labels[j]) in apart:
             continue
         midway = A - (poles[i] + poles[j]) / 2 * np.eye(len(A))
+        affordable -= distance[i, j] > noise
+        if affordable < 0:
+            break
         if distance[i, j] <= noise or np.linalg.svd(midway, compute_uv=False)[-1] <= noise:
             labels[labels == labels[j]] = labels[i]
         else:
             apart |= {(labels[i], labels[j]), (labels[j], labels[i])}
-            if len(apart) > 4 * len(poles):
-                break
     for label in np.flatnonzero(np.bincount(labels) > 1):
         yield np.flatnonzero(labels == label)
 

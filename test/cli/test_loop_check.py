@@ -8,10 +8,7 @@ from lti_control import ControlError
 from lti_control.cli.loop_check import analyse, check
 from lti_control.cli.loop_warnings import warnings_for
 from lti_control.settings.config import Config
-from support.configs import config_of, run_offline
-from support.systems import POINT_MASS
-
-SHARED = {"dt": 0.01, "model.A": POINT_MASS.A, "model.B": POINT_MASS.B, "model.C": POINT_MASS.C}
+from support.configs import simulated
 
 
 def printed_json(capsys):
@@ -93,8 +90,8 @@ def test_a_plants_own_fast_pole_is_no_warning():
     assert warnings_for(analyse(Config("dc_motor"))) == []
 
 
-def test_state_feedback_without_an_observer_is_reported_with_a_warning(tmp_path):
-    analysis = analyse(config_of(tmp_path, SHARED, controller={"poles": "-1, -1"}))
+def test_state_feedback_without_an_observer_is_reported_with_a_warning(write_config):
+    analysis = analyse(Config(write_config(controller={"poles": "-1, -1"})))
     assert "add an observer" in warnings_for(analysis)[0]
     assert analysis.margins["u0"].phase == pytest.approx(76.3 - 0.6, abs=0.1)
 
@@ -117,7 +114,7 @@ def test_the_simulated_loop_fails_where_the_margins_say():
     margins = analyse(Config("point_mass")).margins["force"]
 
     def survives(change):
-        position = np.abs(run_offline(Config("point_mass", [change]), 100)["state.position"])
+        position = np.abs(simulated("point_mass", 100, change)["state.position"])
         return position[-1000:].max() < position[:1000].max()
 
     for share in (0.95, 1.05):

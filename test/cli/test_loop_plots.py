@@ -7,7 +7,7 @@ from lti_control.cli.figures import thinned
 from lti_control.cli.loop_check import analyse
 from lti_control.settings.config import Config
 from lti_control.settings.loop import read_loop
-from support.configs import run_offline
+from support.configs import simulated
 
 
 @pytest.fixture
@@ -24,13 +24,13 @@ def legends(monkeypatch):
     return found
 
 
-def plot(config, path):
-    rows = np.column_stack(list(run_offline(config, 1).values()))
-    loop_plots.plot_run(read_loop(config), rows, path, "a run")
+def plot(path, name, *assignments):
+    rows = np.column_stack(list(simulated(name, 1, *assignments).values()))
+    loop_plots.plot_run(read_loop(Config(name, assignments)), rows, path, "a run")
 
 
 def test_a_run_shows_estimates_references_and_limits(tmp_path, legends):
-    plot(Config("point_mass", ["input_max=2"]), tmp_path / "run.png")
+    plot(tmp_path / "run.png", "point_mass", "input_max=2")
     assert legends == [
         ["position", "position, estimate", "velocity", "velocity, estimate"],
         ["position", "position, reference"],
@@ -40,7 +40,7 @@ def test_a_run_shows_estimates_references_and_limits(tmp_path, legends):
 
 
 def test_names_stay_text(tmp_path, legends):
-    plot(Config("point_mass", [r"model.states=[_hidden, $\nonsense$]"]), tmp_path / "run.svg")
+    plot(tmp_path / "run.svg", "point_mass", r"model.states=[_hidden, $\nonsense$]")
     assert len(legends[0]) == 4
 
 
@@ -63,7 +63,7 @@ def test_a_design_has_a_step_response_only_if_it_is_controlled_and_stable(
 @pytest.mark.parametrize("name", ["absent/run.png", "run.unknown"])
 def test_a_plot_that_cannot_be_saved_is_an_error(name, tmp_path):
     with pytest.raises(ControlError, match="cannot save the plot"):
-        plot(Config("coffee"), tmp_path / name)
+        plot(tmp_path / name, "coffee")
 
 
 def test_thinning_keeps_a_single_spike():

@@ -9,14 +9,15 @@ from lti_control.cli.loop_check import analyse
 from lti_control.design.controllability import observability
 from lti_control.design.stability import verdict
 from lti_control.settings.config import Config
-from support.configs import config_of, run_offline
-from support.systems import POINT_MASS, assert_poles, published
+from support.configs import MEASURED_POINT_MASS, simulated
+from support.systems import assert_poles, published
 
 
-def point_mass(folder, **controller):
+@pytest.fixture
+def point_mass(write_config):
     """The point mass with its true state fed back."""
-    shared = {"dt": 0.01, "model.A": POINT_MASS.A, "model.B": POINT_MASS.B}
-    return config_of(folder, shared, plant={"initial_state": [1, 0]}, controller=controller)
+    plant = {"initial_state": [1, 0]}
+    return lambda **law: Config(write_config(MEASURED_POINT_MASS, plant=plant, controller=law))
 
 
 def errors(run, *states):
@@ -24,9 +25,7 @@ def errors(run, *states):
 
 
 def test_coffee_cools():
-    assert run_offline(Config("coffee"), 10)["state.temperature"][-1] == pytest.approx(
-        45.7516, abs=5e-5
-    )
+    assert simulated("coffee", 10)["state.temperature"][-1] == pytest.approx(45.7516, abs=5e-5)
 
 
 def test_point_mass_gains():
@@ -38,8 +37,8 @@ def test_point_mass_gains():
     assert_allclose(analysis.poles, [-1, -1, -5, -6])
 
 
-def test_point_mass_with_its_true_state_fed_back(tmp_path):
-    position = run_offline(point_mass(tmp_path, poles="-1, -1"), 5)["state.x0"]
+def test_point_mass_with_its_true_state_fed_back(point_mass):
+    position = simulated(point_mass(poles="-1, -1").path, 5)["state.x0"]
     assert_allclose(position[[100, 500]], [0.735765, 0.040428], atol=5e-7)
 
 
@@ -52,8 +51,8 @@ def test_point_mass_without_feedback_drifts():
     ("gain", "poles", "oscillates"),
     [([1, 1], [-0.5 + 0.866j, -0.5 - 0.866j], True), ([0.1, 1], [-0.1127, -0.8873], False)],
 )
-def test_point_mass_with_a_typed_gain(tmp_path, gain, poles, oscillates):
-    analysis = analyse(point_mass(tmp_path, gain=gain))
+def test_point_mass_with_a_typed_gain(point_mass, gain, poles, oscillates):
+    analysis = analyse(point_mass(gain=gain))
     assert_allclose(analysis.continuous_loop.poles, poles, atol=5e-5)
     assert (analysis.stability.kind, analysis.oscillates) == ("stable", oscillates)
 
@@ -80,20 +79,20 @@ def test_output_feedback_on_the_point_mass_grows_slowly():
     ],
 )
 def test_car_velocity(assignments, speed):
-    final = run_offline(Config("car_velocity", assignments), 15)["state.velocity"][-1]
+    final = simulated("car_velocity", 15, *assignments)["state.velocity"][-1]
     assert final == pytest.approx(speed, abs=5e-4)
 
 
 def test_car_position():
     assert_allclose(analyse(Config("car_position")).continuous_gain, [[6, 4]])
-    assert run_offline(Config("car_position"), 10)["state.position"][-1] == pytest.approx(1)
+    assert simulated("car_position", 10)["state.position"][-1] == pytest.approx(1)
 
 
 def test_the_unstable_plant_is_detectable_and_regulated():
     analysis = analyse(Config("unstable_plant"))
     assert_allclose(analysis.continuous_gain, [[2.625, -0.625]])
     assert (list(analysis.observability.fixed_modes), analysis.observability.decays) == ([-1], True)
-    run = run_offline(Config("unstable_plant"), 30)
+    run = simulated("unstable_plant", 30)
     assert_allclose([run["state.x0"][-1], run["state.x1"][-1]], 0, atol=1e-5)
 
 
@@ -108,20 +107,20 @@ def test_a_fully_measured_plant_is_observable():
 
 @pytest.mark.parametrize("inputs", [[], ["model.B=1 0 1; 0 2 1", "model.inputs=[a, b, c]"]])
 def test_the_first_order_error_decays_as_its_gain_says(inputs):
-    run = run_offline(Config("first_order_tracking", ["dt=0.001", *inputs]), 3)
+    run = simulated("first_order_tracking", 3, "dt=0.001", *inputs)
     error = errors(run, "px", "py")
     assert_allclose(error, np.outer(np.exp(-2 * run["time"]), error[0]), atol=1e-3)
 
 
-def test_the_first_order_law_with_a_tall_b(tmp_path):
+def test_the_first_order_law_with_a_tall_b(point_mass):
     with pytest.raises(ControlError, match=r"marginal, with poles 0, -2\.0"):
-        point_mass(tmp_path, error_gain=2).check()
-    analysis = analyse(point_mass(tmp_path, error_gain="0 0; 1 2"))
+        point_mass(error_gain=2).check()
+    analysis = analyse(point_mass(error_gain="0 0; 1 2"))
     assert_allclose(analysis.continuous_loop.poles, [-1, -1])
 
 
 def test_the_planar_robot_obeys_its_error_equation_and_has_no_lag():
-    run = run_offline(Config("planar_robot", ["dt=0.001"]), 8)
+    run = simulated("planar_robot", 8, "dt=0.001")
     time, error = run["time"][:, None], errors(run, "px", "py")
     start, start_rate = np.array([1, 0]), np.array([0, 2 * np.pi / 8])
     assert_allclose(error, (start + (start_rate + 3 * start) * time) * np.exp(-3 * time), atol=2e-3)
@@ -129,14 +128,14 @@ def test_the_planar_robot_obeys_its_error_equation_and_has_no_lag():
 
 
 def test_the_cart_pole_balances_and_moves_within_its_force_limit():
-    run = run_offline(Config("cart_pole"), 12)
+    run = simulated("cart_pole", 12)
     assert_allclose([run["state.position"][-1], run["state.angle"][-1]], [1, 0], atol=1e-5)
     assert np.abs(run["state.angle"]).max() < 0.2
     assert np.abs(run["input.force"]).max() == 8
 
 
 def test_the_motor_has_no_steady_error_under_load():
-    run = run_offline(Config("dc_motor"), 1.5)
+    run = simulated("dc_motor", 1.5)
     assert run["state.angle"][500:].min() < 0.9
     assert run["state.angle"][-1] == pytest.approx(1, abs=1e-9)
 

@@ -9,13 +9,19 @@ from lti_control.design.controllability import controllability, observability
 from lti_control.design.placement import place_observer, place_sampled
 from lti_control.design.riccati import kalman_gain, lqr_sampled
 from lti_control.design.sampling import sampled, to_z
-from support.configs import config_of, run_offline
+from lti_control.settings.config import Config
+from support.configs import simulated
 from support.systems import assert_poles, model_of, random_model, random_poles
 
 DT = 0.05
 
 
-def random_loop(seed, folder, delay, feedthrough, integral, **controller):
+def as_text(matrix):
+    rows = np.atleast_2d(matrix).tolist()
+    return "; ".join(", ".join(repr(entry).strip("()") for entry in row) for row in rows)
+
+
+def random_loop(seed, write_config, delay, feedthrough, integral):
     """Return a configuration, and the poles that it asks for."""
     rng = np.random.default_rng(seed)
     width = 1 + seed % 2
@@ -25,16 +31,16 @@ def random_loop(seed, folder, delay, feedthrough, integral, **controller):
     observer_poles = 2 * random_poles(rng, states)
     shared = {
         "dt": DT,
-        "model.A": model.A,
-        "model.B": model.B,
-        "model.C": model.C,
-        "model.D": feedthrough * rng.normal(size=(width, width)),
+        "model.A": as_text(model.A),
+        "model.B": as_text(model.B),
+        "model.C": as_text(model.C),
+        "model.D": as_text(feedthrough * rng.normal(size=(width, width))),
         "input_delay": delay * DT,
     }
-    controller |= {"poles": poles, "integral_action": integral, "setpoint": np.eye(width)[0]}
-    config = config_of(
-        folder, shared, observer={"observer_poles": observer_poles}, controller=controller
-    )
+    setpoint = as_text(np.eye(width)[0])
+    controller = {"poles": as_text(poles), "integral_action": integral, "setpoint": setpoint}
+    observer = {"observer_poles": as_text(observer_poles)}
+    config = Config(write_config(shared, observer=observer, controller=controller))
     return config, np.concatenate([poles, observer_poles])
 
 
@@ -45,17 +51,17 @@ every_kind_of_loop = pytest.mark.parametrize(
 
 
 @every_kind_of_loop
-def test_separation(tmp_path, seed, delay, feedthrough, integral):
-    config, poles = random_loop(seed, tmp_path, delay, feedthrough, integral)
+def test_separation(write_config, seed, delay, feedthrough, integral):
+    config, poles = random_loop(seed, write_config, delay, feedthrough, integral)
     closed = analyse(config).linear.closed
     wanted = np.append(to_z(poles, DT), np.zeros(len(closed) - len(poles)))
     assert_poles(closed, wanted, 1e-8)
 
 
 @every_kind_of_loop
-def test_the_step_response_is_what_the_loop_does(tmp_path, seed, delay, feedthrough, integral):
-    config, _ = random_loop(seed, tmp_path, delay, feedthrough, integral)
-    step, run = analyse(config).steps["y0"], run_offline(config, 200 * DT)
+def test_the_step_response_is_what_the_loop_does(write_config, seed, delay, feedthrough, integral):
+    config, _ = random_loop(seed, write_config, delay, feedthrough, integral)
+    step, run = analyse(config).steps["y0"], simulated(config.path, 200 * DT)
     assert step.final == pytest.approx(1)
     assert_allclose(step.values[:201], run["output.y0"], atol=1e-6)
     assert_allclose(step.inputs[:201, 0], run["input.u0"], atol=1e-6 * step.peak_input.max())

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
 from lti_control.arrays import Array
@@ -49,12 +50,21 @@ def thinned(times: Array, values: Array) -> tuple[Array, Array]:
     return times[chosen], values[chosen]
 
 
+def check_suffix(path: str | Path) -> str:
+    """The format that a path's suffix chooses; without one it is PNG."""
+    kind = Path(path).suffix[1:].lower() or "png"
+    if kind not in FigureCanvasBase.get_supported_filetypes():
+        raise ControlError(f"{path}: cannot save the plot as .{kind}; use .png, .svg or .pdf")
+    return kind
+
+
 def save_figure(figure: Figure, path: str | Path) -> None:
-    """The path's suffix chooses the format; without one it is PNG."""
+    """Write the figure in the format of the path's suffix."""
+    kind = check_suffix(path)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure.savefig(path, format=Path(path).suffix[1:].lower() or "png")
+            figure.savefig(path, format=kind)
     except (OSError, ValueError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise ControlError(f"{path}: cannot save the plot: {reason}") from None

@@ -42,6 +42,8 @@ class LoopAnalysis:
         self.system, self.model, self.loop = system, system.model, loop
         self.law = loop.controller.law if loop and loop.controller else None
         self.observer = loop.observer.design if loop and loop.observer else None
+        # Each input's margins, and each reference's response, cost a second at 200 states.
+        self.most_channels = max(4, 800 // len(system.x0))
         self.open_loop = verdict(self.model.A, self.model.discrete)
         self.open_loop_poles = self._in_s_plane(self.open_loop.poles)
         self.controllability = self._named(controllability(self.model.A, self.model.B))
@@ -113,7 +115,7 @@ class LoopAnalysis:
         if linear := self.linear:
             with suppress(ControlError):
                 found = margins(linear.A, linear.B, linear.K, self.system.dt)
-                return dict(zip(self.model.inputs, found, strict=True))
+                return dict(zip(self.model.inputs[: self.most_channels], found, strict=False))
         return {}
 
     @cached_property
@@ -121,7 +123,7 @@ class LoopAnalysis:
         """By tracked quantity, for those that can be moved on their own."""
         if not (self.law and self.linear):
             return {}
-        free = np.flatnonzero(~self.law.misfit.any(axis=0)).tolist()
+        free = np.flatnonzero(~self.law.misfit.any(axis=0))[: self.most_channels].tolist()
         with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
             found = step_responses(self.linear, free, self.system.dt, self._horizon(self.law.poles))
             names = [self.law.tracked.names[index] for index in free]

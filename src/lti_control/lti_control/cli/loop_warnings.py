@@ -17,7 +17,7 @@ _LEAST_GAIN_MARGIN = 1.25
 
 def warnings_for(analysis: LoopAnalysis) -> list[str]:
     """One sentence or two for each."""
-    checks = (_instability, _speed, _observer, _margins, _limits)
+    checks = (_instability, _omissions, _speed, _observer, _margins, _limits)
     return [warning for check in checks for warning in check(analysis)]
 
 
@@ -29,10 +29,20 @@ def _instability(analysis: LoopAnalysis) -> Iterator[str]:
         yield f"The sampled loop is {law.stability.kind} and runs only with allow_unstable{cause}."
     elif true and true.kind != "stable":
         yield f"The loop is stable on the design model, but {true.kind} on the simulated plant."
-    elif law and not analysis.linear:
+
+
+def _omissions(analysis: LoopAnalysis) -> Iterator[str]:
+    if not (law := analysis.law) or law.stability.kind != "stable":
+        return
+    if not analysis.linear:
         yield (
             "Margins and step responses are left out: with its delayed samples the loop has more "
             f"than {LARGEST_LOOP} states."
+        )
+    elif max(len(law.K), len(law.tracked.names)) > analysis.most_channels:
+        yield (
+            f"For a model this large, only the first {analysis.most_channels} inputs have margins "
+            "here, and as many references a step response."
         )
 
 

@@ -4,7 +4,7 @@ They are read from the closed loop T = L / (1 + L), which is finite on the whole
 where the open loop L has integrators or undamped modes.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,15 +29,15 @@ class Margins:
     crossover: float  # rad/s at which the phase margin is taken; nan if there is none
 
 
-def margins(A: Array, B: Array, C: Array, dt: float) -> list[Margins]:
-    """Return the margins of L(z) = C inv(z I - A) B in negative feedback, one for each input."""
+def margins(A: Array, B: Array, C: Array, dt: float) -> Iterator[Margins]:
+    """Yield the margins of L(z) = C inv(z I - A) B in negative feedback, input by input."""
     M, scale = balanced(A - B @ C - np.eye(len(A)))
     U, Z = schur(M, output="complex")
     if np.abs(U.diagonal() + 1).max() >= 1:
         raise ControlError("the loop is not stable, so it has no stability margins")
     b, c = Z.conj().T @ (B / scale[:, None]), (C * scale) @ Z
     angles = _angles(U.diagonal() + 1)
-    return [_of_one_loop(_response(U, b[:, i], c[i]), angles, dt) for i in range(len(C))]
+    return (_of_one_loop(_response(U, b[:, i], c[i]), angles, dt) for i in range(len(C)))
 
 
 def _response(U: ComplexArray, b: ComplexArray, c: ComplexArray) -> Callable[[Array], ComplexArray]:

@@ -21,7 +21,7 @@
     </joint>
   </xacro:macro>
 
-  <xacro:hardware>
+  <xacro:hardware mock_dynamics="true">
     <joints>
       <xacro:drive name="joint_1" start="0.0"/>
       <xacro:drive name="joint_2" start="0.4"/>

@@ -5,7 +5,7 @@
   <xacro:include filename="../urdf/cart_pole.urdf"/>
   <xacro:include filename="hardware.xacro"/>
 
-  <xacro:hardware>
+  <xacro:hardware mock_dynamics="false">
     <joints>
       <joint name="slider">
         <command_interface name="effort"/>

@@ -3,10 +3,11 @@
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <!-- mock or gazebo -->
   <xacro:arg name="hardware" default="mock"/>
-  <!-- The path of the controller YAML. Only Gazebo reads it from here. -->
+  <!-- For Gazebo, which hosts the controller manager: its YAML's path, and its namespace. -->
   <xacro:arg name="controllers" default=""/>
+  <xacro:arg name="namespace" default="/"/>
 
-  <xacro:macro name="hardware" params="**joints">
+  <xacro:macro name="hardware" params="mock_dynamics **joints">
     <xacro:property name="gazebo" value="${'$(arg hardware)' == 'gazebo'}"/>
     <ros2_control name="robot" type="system">
       <hardware>
@@ -15,8 +16,8 @@
         </xacro:if>
         <xacro:unless value="${gazebo}">
           <plugin>mock_components/GenericSystem</plugin>
-          <!-- Without this, a velocity command would not change the position. -->
-          <param name="calculate_dynamics">true</param>
+          <!-- If true, it integrates velocity commands, but refuses effort commands. -->
+          <param name="calculate_dynamics">${mock_dynamics}</param>
         </xacro:unless>
       </hardware>
       <xacro:insert_block name="joints"/>
@@ -26,6 +27,7 @@
       <gazebo>
         <plugin filename="gz_ros2_control-system" name="gz_ros2_control::GazeboSimROS2ControlPlugin">
           <parameters>$(arg controllers)</parameters>
+          <ros><namespace>$(arg namespace)</namespace></ros>
         </plugin>
       </gazebo>
     </xacro:if>

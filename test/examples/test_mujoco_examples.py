@@ -13,15 +13,17 @@ from lti_control.settings.config import Config
 from support.joint_states import seconds, since_release
 
 
-def start(processes, example):
-    """From the plain parameter file, as `ros2 run` would."""
-    config = Config(example)
-    return {node: processes.node(node, config.path) for node in config.nodes}
+def start(probe, processes, example, *options):
+    """The robot comes first, so that the probe sees it from before it moves."""
+    states = probe.listen("joint_states", JointState, 5000)
+    processes.run(example, "--only", "mujoco_robot", *options)
+    probe.wait(lambda: states)
+    others = set(Config(example).nodes) - {"mujoco_robot"}
+    return states, {node: processes.run(example, "--only", node, *options) for node in others}
 
 
 def test_the_cart_pole_recovers_from_its_tilt_a_push_and_a_stalled_observer(probe, processes):
-    states = probe.listen("joint_states", JointState, 5000)
-    nodes = start(processes, "cart_pole_mujoco")
+    states, nodes = start(probe, processes, "cart_pole_mujoco")
     probe.wait(lambda: states and states[-1].position[1] < 0.05)
     nodes["observer"].signal(signal.SIGSTOP)  # as a busy machine does to it
     probe.spin(0.4)

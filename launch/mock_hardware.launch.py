@@ -1,0 +1,21 @@
+"""The real ros2_control on mock hardware: ros2 launch lti_control mock_hardware.launch.py"""
+
+from launch import LaunchContext, LaunchDescription
+from launch_ros.actions import Node
+
+from lti_control.nodes.launching import describe, node
+from lti_control.nodes.robot_launching import LaunchedRobot, require_packages, robot_arguments
+
+
+def start(context: LaunchContext) -> list[Node]:
+    robot = LaunchedRobot(context, hardware="mock")
+    require_packages()
+    parameter_file = ["--params-file", str(robot.controllers.path)]
+    manager = node(
+        context, "controller_manager", "ros2_control_node", {}, ros_arguments=parameter_file
+    )
+    return [manager, robot.spawner(), *robot.nodes()]
+
+
+def generate_launch_description() -> LaunchDescription:
+    return describe(start, "arm_ros2_control", *robot_arguments())

@@ -1,0 +1,176 @@
+"""The links and joints of a URDF. Meshes, inertias and everything else are left unread."""
+
+import difflib
+import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pinocchio as pin
+
+from lti_control.errors import ControlError
+
+MAX_URDF_BYTES = 20_000_000
+
+
+def read_description(path: Path) -> str:
+    """The URDF text of a file, with its macros expanded if it is a xacro file."""
+    try:
+        _check_size(path.stat().st_size)
+        content = path.read_bytes()
+    except OSError as error:
+        raise ControlError(f"cannot read the URDF {path}: {error.strerror}") from None
+    if path.suffix == ".xacro" or b"<xacro:" in content:
+        return _expand(path)
+    return ElementTree.tostring(_parse(content), encoding="unicode")
+
+
+def _expand(path: Path) -> str:
+    try:
+        import xacro
+    except ImportError:
+        raise ControlError(f"{path} is a xacro file; install the package xacro") from None
+    try:
+        return xacro.process_file(str(path)).toxml()
+    except Exception as error:  # xacro passes on whatever a macro's expression raises
+        raise ControlError(f"xacro cannot expand {path}: {error}") from None
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_URDF_BYTES:
+        raise ControlError(f"the URDF has {size} bytes; the limit is 20 MB")
+
+
+def _parse(text: str | bytes) -> ElementTree.Element:
+    _check_size(len(text))
+    try:
+        robot = ElementTree.fromstring(text.lstrip())
+    except (ElementTree.ParseError, LookupError, ValueError) as error:
+        raise ControlError(f"the URDF is not valid XML: {error}") from None
+    if robot.tag != "robot":
+        raise ControlError(f"a URDF starts with <robot>, not <{robot.tag}>")
+    return robot
+
+
+@dataclass(frozen=True)
+class Joint:
+    """A joint as met on a walk through the robot, from link `start` to link `end`.
+
+    Its numbers are read on demand, so that a fault off the chain does no harm.
+    """
+
+    element: ElementTree.Element
+    start: str
+    end: str
+    forward: bool  # from the URDF's parent to its child
+
+    @property
+    def name(self) -> str:
+        return self.element.get("name", "")
+
+    @property
+    def kind(self) -> str:
+        return self.element.get("type", "")
+
+    def numbers(self, tag: str, attribute: str, default: list[float]) -> list[float]:
+        """An attribute of a child element, as many finite numbers as `default` has."""
+        child = self.element.find(tag)
+        text = None if child is None else child.get(attribute)
+        if text is None:
+            return default
+        try:
+            values = [float(word) for word in text.split()]
+        except ValueError:
+            values = []
+        if len(values) != len(default) or not all(map(math.isfinite, values)):
+            raise ControlError(
+                f"joint {self.name!r}: <{tag} {attribute}> is {text!r}; "
+                f"it takes {len(default)} finite number(s)"
+            )
+        return values
+
+    def origin(self) -> pin.SE3:
+        """The pose of `end` in `start` with the joint at zero."""
+        rotation = pin.rpy.rpyToMatrix(*self.numbers("origin", "rpy", [0.0] * 3))
+        origin = pin.SE3(rotation, np.array(self.numbers("origin", "xyz", [0.0] * 3)))
+        return origin if self.forward else origin.inverse()
+
+
+class Robot:
+    """The tree of links that a URDF describes."""
+
+    def __init__(self, description: str) -> None:
+        robot = _parse(description)
+        self._joints: dict[str, list[Joint]] = {
+            link.get("name", ""): [] for link in robot.findall("link")
+        }
+        children: set[str] = set()
+        for element in robot.findall("joint"):
+            parent, child = (self._linked(element, end) for end in ("parent", "child"))
+            if child in children:
+                raise ControlError(f"link {child!r} is the child of two joints; a URDF is a tree")
+            children.add(child)
+            self._joints[parent].append(Joint(element, parent, child, forward=True))
+            self._joints[child].append(Joint(element, child, parent, forward=False))
+        roots = [link for link in self._joints if link not in children]
+        if len(roots) != 1:
+            raise ControlError(f"the URDF needs one root link; it has {', '.join(roots) or 'none'}")
+        self.root = roots[0]
+
+    def _linked(self, joint: ElementTree.Element, end: str) -> str:
+        element = joint.find(end)
+        link = "" if element is None else element.get("link", "")
+        self._require(link, f"the {end} of joint {joint.get('name')!r}")
+        return link
+
+    def _require(self, link: str, role: str) -> None:
+        if link not in self._joints:
+            close = difflib.get_close_matches(link, self._joints, n=1)
+            hint = f" (did you mean {close[0]!r}?)" if close else ""
+            raise ControlError(
+                f"{role}: the URDF has no link {link!r}{hint}; "
+                f"its links are {', '.join(self._joints)}"
+            )
+
+    def only_leaf(self) -> str:
+        """The end of a robot that does not branch."""
+        leaves = [
+            link
+            for link, joints in self._joints.items()
+            if not any(joint.forward for joint in joints)
+        ]
+        if len(leaves) != 1:
+            raise ControlError(f"tip_link is needed: the URDF branches into {', '.join(leaves)}")
+        return leaves[0]
+
+    def _walk(self, start: str, fixed_only: bool) -> Iterator[Joint]:
+        seen, queue = {start}, deque([start])
+        while queue:
+            for joint in self._joints[queue.popleft()]:
+                if joint.end not in seen and (joint.kind == "fixed" or not fixed_only):
+                    seen.add(joint.end)
+                    queue.append(joint.end)
+                    yield joint
+
+    def joints_between(self, base: str, tip: str) -> list[Joint]:
+        """The joints from `base` to `tip`, in that order."""
+        self._require(base, "base_link")
+        self._require(tip, "tip_link")
+        arrival = {joint.end: joint for joint in self._walk(base, fixed_only=False)}
+        joints, link = [], tip
+        while link != base:
+            if link not in arrival:
+                raise ControlError(f"no joints lead from {base!r} to {tip!r}")
+            joints.append(arrival[link])
+            link = arrival[link].start
+        return joints[::-1]
+
+    def fixed_to(self, link: str) -> dict[str, pin.SE3]:
+        """The pose in `link` of itself and of every link that only fixed joints part from it."""
+        poses = {link: pin.SE3.Identity()}
+        for joint in self._walk(link, fixed_only=True):
+            poses[joint.end] = poses[joint.start] * joint.origin()
+        return poses

@@ -1,0 +1,28 @@
+import numpy as np
+import pytest
+
+from support.arms import ARMS, Rig, load_chain
+
+DT, GAIN, SECONDS = 0.01, 10.0, 15
+
+
+def seeded_targets(chain):
+    generator = np.random.default_rng(4)
+    return [chain.pose(chain.random_positions(generator)) for _ in range(12)]
+
+
+@pytest.mark.parametrize("name", ARMS)
+def test_every_seeded_reachable_target_is_reached(name):
+    """So no peer reaches more; bench/arm.py counts pink's on a larger set."""
+    for target in seeded_targets(load_chain(name)):
+        assert Rig(name, dt=DT, pose_gain=GAIN).reaches(target, SECONDS)
+
+
+@pytest.mark.parametrize(("stream", "detours"), [(False, False), (True, True)])
+def test_no_detour_is_taken_when_switched_off_or_led_by_a_stream(stream, detours):
+    rig = Rig("six_axis", [0, 0.4, 1.4, 0, 1.0, 2.5], dt=DT, detours=detours)
+    for angle in np.linspace(2.5, 4.0, 30) if stream else [4.0]:
+        rig.go(rig.chain.pose([0, 0.4, 1.4, 0, 1.0, angle]), 0.05)
+    rig.run(rig.controller.goal, 5)
+    assert np.min(np.array(rig.positions)[:, 5]) >= 2.5
+    assert rig.controller.status().limit == "position"

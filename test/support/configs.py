@@ -15,7 +15,8 @@ MEASURED_POINT_MASS = POINT_MASS | {"model.C": "1 0; 0 1"}
 
 def write(folder, model, sections):
     path = folder / f"config_{len(list(folder.glob('config_*.yaml')))}.yaml"
-    sections = {"/**": POINT_MASS if model is None else model, **sections}
+    sections = {f"/**/{node}": values for node, values in sections.items()}
+    sections["/**"] = POINT_MASS if model is None else model
     document = {name: {"ros__parameters": values} for name, values in sections.items() if values}
     path.write_text(yaml.safe_dump(document | {n: None for n, v in sections.items() if not v}))
     return path

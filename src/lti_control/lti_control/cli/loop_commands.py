@@ -33,6 +33,8 @@ def simulate(config: Config, options: RunOptions) -> None:
     """Run the loop without ROS."""
     loop = _read(config, options)
     require_closed(config)
+    if "plant" not in config.nodes:
+        print("no plant section: simulating the linear model, from its operating point")
     if loop.observer:
         design = loop.observer.design
         print("observer  ", design_summary(design.method, design.gain, design.poles))

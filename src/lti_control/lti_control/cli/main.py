@@ -10,6 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from lti_control.cli import linearize
 from lti_control.cli.options import RunOptions
 from lti_control.errors import ControlError
 from lti_control.threads import use_one_blas_thread
@@ -78,6 +79,9 @@ def make_parser() -> argparse.ArgumentParser:
     sub = command("examples", _examples, "List the shipped configs, or copy one out to edit.")
     sub.add_argument("name", nargs="?", metavar="NAME", help="the example to copy")
     sub.add_argument("destination", nargs="?", type=Path, metavar="FILE", help="default NAME.yaml")
+
+    sub = command("linearize", linearize.run, "Turn a URDF and an equilibrium into a config.")
+    linearize.add_arguments(sub)
     return parser
 
 
@@ -119,6 +123,10 @@ def _load(arguments: argparse.Namespace) -> tuple[Any, ModuleType]:
         print(f"not ours, so left alone: {', '.join(config.foreign_sections)}", file=sys.stderr)
     outputs = (getattr(arguments, name, None) for name in ("csv", "plot", "animation"))
     check_writable(*outputs, inputs=[config.path])
+    if arguments.plot:
+        from lti_control.cli.figures import check_suffix
+
+        check_suffix(arguments.plot)
     family = "arm" if config.is_arm else "loop"
     return config, importlib.import_module(f"lti_control.cli.{family}_commands")
 

@@ -11,7 +11,7 @@ from types import ModuleType
 from lti_control.cli.options import RunOptions, Watcher
 from lti_control.errors import ControlError
 from lti_control.nodes.main import node_class
-from lti_control.nodes.spin import Session, ros_session
+from lti_control.nodes.spin import ros_session
 from lti_control.settings import catalog
 from lti_control.settings.config import Config
 from lti_control.settings.kinds import suggest
@@ -36,26 +36,24 @@ def run(
     parameters = _parameters(config, names, options)
     guard_apart = "guard" in names and len(names) > 1
     with (
-        _guard_process(config, ros_arguments) if guard_apart else nullcontext(),
+        _guard_process(config, ros_arguments) if guard_apart else nullcontext() as guard,
         ros_session(["lti-control", *ros_arguments]) as session,
     ):
         for name in names:
             if name != "guard" or not guard_apart:
                 with config.locating(name):
                     session.add(node_class(name)(parameters[name]))
-        if names == ["guard"]:
-            session.spin(_guard_is_done(options.duration, config.build("guard").timeout))
+        if names == ["guard"] or set(config.nodes) <= {"guard", "mujoco_robot"}:
+            session.spin(_time_is_up(options.duration, config.build("guard").timeout))
             return
         with family.watch(config, session, options) as watcher:
             simulated = not set(names).isdisjoint(catalog.SIMULATORS)
-            _spin(session, _is_done(watcher, options.duration, simulated))
-
-
-def _spin(session: Session, until: Callable[[], bool]) -> None:
-    try:
-        session.spin(until)
-    finally:
-        session.stop()  # before the plot, which takes a second or more
+            try:
+                session.spin(_is_done(watcher, options.duration, simulated))
+            finally:
+                session.stop()  # before the plot, which takes a second or more
+                if guard:
+                    guard.terminate()
 
 
 def _chosen(config: Config, only: Sequence[str]) -> list[str]:
@@ -105,7 +103,8 @@ def _is_done(watcher: Watcher, duration: float | None, simulated: bool) -> Calla
     return done
 
 
-def _guard_is_done(duration: float | None, timeout: float) -> Callable[[], bool]:
+def _time_is_up(duration: float | None, timeout: float) -> Callable[[], bool]:
+    """For nodes with no loop to record. A guard whose parent has died ends a little later."""
     parent = int(os.environ.get(_PARENT, 0))
     end = time.monotonic() + (float("inf") if duration is None else duration)
 
@@ -119,7 +118,7 @@ def _guard_is_done(duration: float | None, timeout: float) -> Callable[[], bool]
 
 
 @contextmanager
-def _guard_process(config: Config, ros_arguments: Sequence[str]) -> Iterator[None]:
+def _guard_process(config: Config, ros_arguments: Sequence[str]) -> Iterator[subprocess.Popen]:
     """In a session of its own, so that Ctrl-Z and a closed terminal do not reach it."""
     command = [sys.executable, "-m", "lti_control.cli.main", "run", str(config.path.resolve())]
     command += ["--only", "guard", *(f"--set={text}" for text in config.assignments)]
@@ -129,7 +128,7 @@ def _guard_process(config: Config, ros_arguments: Sequence[str]) -> Iterator[Non
         start_new_session=True,
     )
     try:
-        yield
+        yield guard
     finally:
         guard.terminate()
         try:

@@ -77,4 +77,8 @@ def _wait(session: Session, condition: Callable[[], bool], seconds: float) -> bo
 def _running(node: Node, name: str) -> str:
     found = [f"{space.rstrip('/')}/{n}" for n, space in node.get_node_names_and_namespaces()]
     others = sorted(n for n in found if not n.rpartition("/")[2].startswith("_"))
-    return suggest(name, others) if others else "none was found at all: check ROS_DOMAIN_ID"
+    return (
+        suggest(node.resolve_topic_name(name), others)
+        if others
+        else "none was found at all: check ROS_DOMAIN_ID"
+    )

@@ -21,7 +21,9 @@ def law_matrix(system: System, law: Law) -> Array:
         plant, gain = system.sampled, law.gain
         if law.Ki.size:
             plant = with_integrators(plant, law.tracked, system.dt)
-            F[:, :q] += law.Ki * system.delay * system.dt
+            # The integrators will also take in the reference, which is sampled d samples ahead.
+            back = -system.dt * np.arange(1, system.delay + 1)
+            F += system.dt * np.kron([len(back), back.sum(), back @ back / 2], law.Ki)
         for age in range(1, system.delay + 1):
             in_flight[-age], gain = gain @ plant.B, gain @ plant.A
         K = gain[:, : K.shape[1]]

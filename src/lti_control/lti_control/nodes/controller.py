@@ -29,6 +29,8 @@ from lti_control.settings.parameters import Values
 # The simulated plant starts at the first answer. Letting its first repeats of sample 0 go by
 # gives the observer and any recorder time to match `control` too.
 _UNANSWERED_AT_START = 2
+# Integrators need `measurement` as well, which can take seconds longer to match.
+_UNANSWERED_WHILE_UNMEASURED = 150
 # A sender may repeat its very first sample for this long, while it discovers our answer.
 _DISCOVERY_GRACE = 3.0
 _MEASUREMENTS_KEPT = 64
@@ -185,7 +187,9 @@ class ControllerNode(ConfiguredNode):
         self._began, self._stamp = time.monotonic(), -1
         self._initial_seen += label == topics.INITIAL
         self._output.forget()
-        return label != topics.INITIAL or self._initial_seen > _UNANSWERED_AT_START
+        unmeasured = self.settings.law.Ki.size and not self._direct and not self._measurements
+        patience = _UNANSWERED_WHILE_UNMEASURED if unmeasured else _UNANSWERED_AT_START
+        return label != topics.INITIAL or self._initial_seen > patience
 
     def _catch_up(self, samples: int) -> int:
         """Tell the law what happened since its last step; return the samples to advance by."""

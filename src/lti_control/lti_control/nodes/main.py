@@ -4,6 +4,7 @@ import importlib
 import signal
 import sys
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from lti_control.errors import ControlError
@@ -22,15 +23,32 @@ def run_node(name: str) -> int:
         signal.signal(number, lambda *_: sys.exit(0))  # while importing, nothing needs stopping
     from lti_control.nodes.spin import ros_session
 
+    files = [b for a, b in zip(sys.argv, sys.argv[1:], strict=False) if a == "--params-file"]
     try:
         with ros_session(sys.argv) as session:
+            _refuse_unmatched_section(name, files)
             session.add(node_class(name)())
             session.spin()
     except ControlError as error:
-        files = [b for a, b in zip(sys.argv, sys.argv[1:], strict=False) if a == "--params-file"]
         print(": ".join([name, *files[:1], str(error)]), file=sys.stderr)
         return 2
     return 0
+
+
+def _refuse_unmatched_section(name: str, files: list[str]) -> None:
+    """In a namespace ROS skips a plain `controller:` section without a word, limits and all."""
+    from lti_control.settings.yaml_file import read_yaml
+
+    spaces = [word.partition("__ns:=")[2].rstrip("/") for word in sys.argv if "__ns:=" in word]
+    if not spaces or not spaces[0]:
+        return
+    titles = [title for file in files for title in read_yaml(Path(file)) or ()]
+    own = [title for title in titles if title.rpartition("/")[2] == name]
+    if own and set(own) <= {name, f"/{name}"} and spaces[0].split("/")[1] not in titles:
+        raise ControlError(
+            f"ROS does not apply the section '{own[0]}' to {spaces[0]}/{name}; call it "
+            f"'/**/{name}', or start the file with `ros2 launch` or `lti-control run`"
+        )
 
 
 plant = partial(run_node, "plant")

@@ -112,7 +112,10 @@ class ObserverNode(ConfiguredNode):
             self._free_running = False
             self._inputs.restart(self._timeline.time)
             self.observer.restart()
-            self._publish(header, self.observer.start(y))
+            begin = (
+                self.observer.resume if self.settings.starts_at_measurement else self.observer.start
+            )
+            self._publish(header, begin(y))
         elif samples == timeline.REPEAT and not self._waiting:
             self._estimates.publish(header, self.observer.estimate)
 

@@ -38,7 +38,7 @@ PARAMETERS = (
     wiring.SENSORS,
     *wiring.COMMAND_PARAMETERS,
 )
-INHERITS = {"observer": ("sensors",)}
+INHERITS = {"observer": ("sensors",), "plant": ("input_min", "input_max")}
 _LAW_NAMES = frozenset(parameter.name for parameter in laws.PARAMETERS)
 
 

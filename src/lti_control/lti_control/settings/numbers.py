@@ -137,6 +137,8 @@ def _rows_of_text(text: str) -> list[list[complex]]:
     lines = _split_rows(text[: transposed.start()] if transposed else text)
     _refuse_decimal_commas(lines)
     rows = [_read_row(line) for line in lines]
+    if len(set(map(len, rows))) > 1 and _is_wrapped_list(text, lines):
+        rows = [[number for row in rows for number in row]]
     if not transposed:
         return rows
     _check_rectangular(rows)
@@ -149,18 +151,20 @@ def _split_rows(text: str) -> list[str]:
     text = _PARENTHESISED.sub(r"\1", text)
     bracketed = text.startswith("[") and text.endswith("]")
     inner = text[1:-1].strip() if bracketed else text
-    for candidate in (inner, text):
-        if "[" in candidate and not _NESTED_ROW.sub("", candidate):
+    for candidate in (inner, text) if "[" in inner else ():
+        if not _NESTED_ROW.sub("", candidate):
             return [" ".join(row.split()) for row in _NESTED_ROW.findall(candidate)]
     if "..." in (inner := re.sub(r"(?<=[\d,;]) *\.\.\. *\n", " ", inner)):
         raise ControlError("'...' stands for entries that were left out; print the array in full")
     if "[" in inner or "]" in inner:
         raise ControlError(f"the brackets in {quote(text)} do not pair up into rows")
-    # A line that ends in a comma is a list wrapped for width, unless all lines are as long.
-    lines = [" ".join(line.split()) for line in re.split(r"[;\n]", inner) if line.strip()]
-    if ";" not in inner and len({line.rstrip(",").count(",") for line in lines}) > 1:
-        return [" ".join(line.split()) for line in re.sub(r",\s+", ", ", inner).split("\n")]
-    return lines
+    return [" ".join(line.split()) for line in re.split(r"[;\n]", inner) if line.strip()]
+
+
+def _is_wrapped_list(text: str, lines: list[str]) -> bool:
+    """Whether uneven lines are one list, broken after a comma or at NumPy's line width."""
+    one_list = ";" not in text and text.count("[") <= 1
+    return one_list and (lines[0].endswith(",") or (text[0] == "[" and text.find("\n") > 35))
 
 
 def _refuse_decimal_commas(lines: list[str]) -> None:

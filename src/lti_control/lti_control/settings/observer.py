@@ -32,7 +32,10 @@ PARAMETERS = (
     *shared.LIMIT_PARAMETERS,
     wiring.SENSORS,
     Parameter(
-        "initial_estimate", VECTOR, "The guess at the state. By default the operating point."
+        "initial_estimate",
+        VECTOR,
+        "The guess at the state. By default the operating point, or with `sensors` the nearest "
+        "state that explains the first measurement.",
     ),
     *shared.live(
         [
@@ -67,6 +70,8 @@ class ObserverSettings:
     design: ObserverDesign
     initial_estimate: Array
     limits: Limits
+    starts_at_measurement: bool
+    """A robot is wherever it was left, and a guess that is far off would kick it."""
     sensors: tuple[wiring.Sensor, ...]
 
     def make(self) -> Observer:
@@ -82,6 +87,7 @@ def build(values: Values) -> ObserverSettings:
         _design_and_check(system, values, values.parameters),
         values.vector("initial_estimate", len(system.x0), system.x0),
         shared.read_limits(values, system.model.inputs),
+        values.given("sensors") and not values.given("initial_estimate"),
         wiring.read_sensors(values, system.model.outputs),
     )
 

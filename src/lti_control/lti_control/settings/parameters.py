@@ -1,5 +1,6 @@
 """Parameters, declared once, and the checked values of one node."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -161,6 +162,9 @@ class Values:
 
 def with_comma_hint(error: ParameterError, written: object) -> ParameterError:
     """Point at a decimal comma, which otherwise shows only as one entry too many."""
-    if isinstance(written, str) and DECIMAL_COMMA.search(written) and "comma" not in error.reason:
+    miscounted = re.match(
+        r"the matrix is ragged|expected (\d|a \d|a matrix|a square)", error.reason
+    )
+    if miscounted and DECIMAL_COMMA.search(str(written)) and "comma" not in error.reason:
         return ParameterError(error.name, f"{error.reason} ({DECIMAL_COMMA_HINT})")
     return error

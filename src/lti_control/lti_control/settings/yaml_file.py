@@ -19,6 +19,7 @@ MAX_BYTES = 5_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 1_000_000
 
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 # A matrix pasted from MATLAB or NumPy without quotes, which YAML cannot parse.
@@ -41,6 +42,8 @@ def read_yaml(path: Path) -> Any:
     try:
         return _Reader(text).document()
     except yaml.YAMLError as error:
+        if "nesting depth" in str(error):  # the scanner looks ahead, and has a limit of its own
+            raise ControlError(_TOO_DEEP) from None
         try:
             return _Reader(_BARE_MATRIX.sub(_quoted, text)).document()
         except yaml.YAMLError:
@@ -134,7 +137,7 @@ class _Reader:
         self._count += count
         self._deepest = max(self._deepest, depth)
         if depth > MAX_DEPTH:
-            raise _at(event, f"nested deeper than the limit of {MAX_DEPTH} levels")
+            raise _at(event, _TOO_DEEP)
         if self._count > MAX_VALUES:
             raise _at(event, "expands past the limit of a million values, aliases included")
 

@@ -1,0 +1,122 @@
+"""Live changes, on a loop whose plant is not our node."""
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy", reason="rclpy is not installed")
+from lti_control_msgs.msg import Design  # noqa: E402
+
+from lti_control.nodes.topics import LATCHED  # noqa: E402
+from support.point_mass import PointMass, gains  # noqa: E402
+
+
+@pytest.fixture
+def loop(write_config, processes):
+    config = write_config(observer={"observer_poles": "-5, -6"}, controller={"poles": "-1, -1"})
+    return processes.run(config)
+
+
+@pytest.fixture
+def tuned(probe, loop):
+    """Sets parameters, and returns the design that the node then announces."""
+    designs = {n: probe.listen(f"{n}/design", Design, LATCHED) for n in ("controller", "observer")}
+    probe.wait(lambda: all(designs.values()))
+
+    def tuned(node="controller", **values):
+        revision = designs[node][-1].revision
+        result = probe.set(node, values)
+        assert result.successful, result.reason
+        probe.wait(lambda: designs[node][-1].revision > revision)
+        return designs[node][-1]
+
+    return tuned
+
+
+def test_a_foreign_plant_is_regulated_while_being_retuned(probe, tuned):
+    plant = PointMass(probe)
+    estimates = probe.listen("state_estimate")
+    plant.connect()
+    for written, poles in [
+        ([-2, -3], [-2, -3]),
+        ("[-3, -4.5]", [-3, -4.5]),
+        ("-4±1j", [-4 + 1j, -4 - 1j]),
+    ]:
+        K, L = gains(0.01, poles, 4 * np.array(poles))
+        assert tuned(poles=written).gain == pytest.approx(K.ravel())
+        design = tuned("observer", observer_poles=[str(4 * pole) for pole in poles])
+        assert design.gain == pytest.approx(L.ravel())
+        u = plant.step(20)
+        probe.wait(
+            lambda: (
+                estimates[-1].header == plant.controls[-1].header
+                or plant.controls[-1].header.frame_id
+            )
+        )
+        assert u == pytest.approx(-(K @ estimates[-1].data).item())
+    tuned(setpoint=2)
+    plant.step(400)
+    assert plant.x == pytest.approx([2, 0], abs=1e-4)
+
+
+def test_refusals_give_the_reason_and_change_nothing(probe, tuned):
+    before = tuned(poles="-2, -3")
+    for values, reason in [
+        ({"poles": [1, -2]}, "would be unstable"),
+        ({"poles": [-1.0]}, "expected 2 poles"),
+        ({"poles": "-1+1j, -2"}, "conjugate"),
+        ({"poles": "fast"}, "cannot read 'fast'"),
+        ({"poles": [float("nan"), -1.0]}, "nan"),
+        ({"poles": ""}, "is missing"),
+        ({"poles": None}, "cannot be deleted"),
+        ({"pole": -1}, "did you mean 'poles'"),
+        ({"method": "output_feedback"}, "output_gain: is missing"),
+        ({"gain": [-1, -1]}, "would be unstable"),
+        ({"r": 0}, "r: R must be positive definite"),
+        ({"dt": 0.02}, "fixed at start"),
+        ({"use_sim_time": True}, "fixed at start"),
+        ({"poles": [-7, -8], "setpoint": [1, 2]}, "setpoint: expected 1 value"),
+    ]:
+        result = probe.set("controller", values)
+        assert not result.successful
+        assert reason.lower() in result.reason.lower()
+    assert probe.get("controller", "poles") == "-2, -3"
+    after = tuned(timeout=1.0)
+    assert (after.gain, after.revision) == (before.gain, before.revision + 1)
+    assert probe.set("controller", {"dt": "1e-2", "model.A": [0, 1, 0, 0]}).successful
+
+
+def test_a_value_for_another_method_is_stored_until_that_is_chosen(probe, loop, tuned):
+    design = tuned(gain=[3, 4])
+    assert design.method == "place"
+    assert "gain: checked and stored, but not in use" in design.summary
+    probe.wait(lambda: "not in use" in loop.output)
+    assert list(tuned(method="gain").gain) == [3, 4]
+
+
+def test_settling_time_and_poles_replace_each_other(probe, tuned):
+    assert probe.get("controller", "settling_time") == 0.0
+    quick, slow = tuned(settling_time=1.0), tuned(settling_time=2.0)
+    assert quick.poles_real == pytest.approx(2 * np.array(slow.poles_real))
+    assert probe.get("controller", "poles") == ""
+    assert tuned(poles=[-2, -3]).poles_real == pytest.approx([-2, -3])
+    assert probe.get("controller", "settling_time") == 0.0
+
+
+def test_integral_action_can_be_switched_alone(probe, tuned):
+    tuned(poles=[-2, -3], q=[1, 2])
+    assert tuned(integral_action=True).poles_real == pytest.approx([-2, -2, -3])
+    assert len(tuned(method="lqr").gain) == 3
+    assert len(tuned(integral_action=False).gain) == 2
+    assert tuned(method="place").poles_real == pytest.approx([-2, -3])
+
+
+def test_tune_sets_values_together_and_prints_the_design(processes, loop):
+    tune = processes.command("tune", "controller", "method=gain", "gain=[2 3]")
+    assert tune.wait() == 0
+    assert "gain: gain [2, 3], poles -0.9" in tune.output
+    refused = processes.command("tune", "controller", "method=place", "poles=1, 2")
+    assert refused.wait() == 2
+    assert "would be unstable" in refused.output
+    missing = processes.command("tune", "controler", "poles=-1, -2")
+    assert missing.wait() == 2
+    assert "/controller'?" in missing.output

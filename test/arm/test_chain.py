@@ -90,7 +90,7 @@ def test_files_in_other_encodings_load(tmp_path, encoding):
         (TWO.replace("0.3 0 0", "nan 0 0"), None, "'j2'.*finite"),
         (TWO.replace('upper="2.5"', 'upper="-2.5"'), None, "'j1' has no range"),
         (TWO.replace('"j2"', '"j1"'), None, "two joints.*'j1'"),
-        (TWO.replace('parent link="l1"', 'parent link="l0"'), None, "tip_link is needed.*l1, l2"),
+        (TWO.replace('parent link="l1"', 'parent link="l0"'), None, "tip_link: is needed.*l1, l2"),
         (TWO.replace('child link="l2"', 'child link="l1"'), None, "child of two joints"),
         (TWO[:-3], None, "not valid XML"),
         ("<sdf/>", None, "not <sdf>"),

@@ -6,7 +6,6 @@ import pytest
 from lti_control.arm.goals import TwistGoal
 from lti_control.arm.poses import Pose, sizes
 from lti_control.arm.waypoints import Outcome, WaypointGoal
-from lti_control.errors import ControlError
 from support.arms import ARMS, Rig
 
 
@@ -136,13 +135,3 @@ def test_a_failed_move_names_its_cause(noise):
     goal = waypoints(rig, rig.chain.pose([0, 0.4, 1.4, 0, 1.0, 3.5]))
     assert (goal.outcome, "joint_6" in goal.message) == (Outcome.BLOCKED, True)
     assert rig.run(goal, 0.2).controller.goal is None
-
-
-@pytest.mark.parametrize(
-    ("settings", "message"),
-    [({"posture": [0, 1]}, "posture has 2 values.*6 joints"), ({"limit_margin": 3.0}, "joint_2"),
-     ({"max_joint_speed": [1, 1]}, "max_joint_speed has 2"), ({"axes": ["x", "roll"]}, "rx ry rz")],
-)  # fmt: skip
-def test_settings_that_do_not_fit_the_arm_are_refused(settings, message):
-    with pytest.raises(ControlError, match=message):
-        Rig("six_axis", **settings)

@@ -70,6 +70,8 @@ class Rig:
         self.chain = load_chain(arm) if isinstance(arm, str) else arm
         start = [float(q) for q in (ARMS[arm].bent if start is None else start)]
         self.task = Task(self.chain, axes, about_tool)
+        for name in {"max_joint_speed", "max_joint_acceleration"} & set(tuning):
+            tuning[name] = np.broadcast_to(tuning[name], len(start)).tolist()
         self.controller = ArmController(self.chain, self.task, Tuning(**tuning), interface)
         self.controller.observe(start)
         self.arm = SimulatedArm(start, interface, lag, noise)

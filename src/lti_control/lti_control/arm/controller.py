@@ -3,16 +3,17 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from lti_control.arm.chain import Chain
 from lti_control.arm.detour import DetourGoal
-from lti_control.arm.goals import Goal, PoseGoal
+from lti_control.arm.goals import Goal, PoseGoal, TwistGoal
 from lti_control.arm.law import ArmState, ResolvedRate
 from lti_control.arm.poses import Pose, Vector, displacement, sizes
 from lti_control.arm.scaling import advance
 from lti_control.arm.task import Task
 from lti_control.arm.tuning import Tuning
 
-INTERFACES = ("velocity", "position", "trajectory")
 # A streamed point is due this many periods on. With fewer, a trajectory controller arrives early
 # and waits; with more, it lags.
 POINT_PERIODS = 2
@@ -71,6 +72,13 @@ class ArmController:
             for joint, q in zip(self.chain.joints, self.arm.positions, strict=True)
         )
         self.goal = DetourGoal(target) if far or outside else PoseGoal(target)
+
+    def move_at(self, twist: Vector, frame: str) -> None:
+        """Make a velocity of the tool's origin the goal, in the axes of a link. Zero is a stop."""
+        on_tool = self.chain.moves_with_tool(frame)
+        axes = self.chain.frame_pose(frame, Pose(np.zeros(3), np.eye(3))).rotation
+        start = self.goal.target if isinstance(self.goal, TwistGoal) else self.arm.tool
+        self.goal = TwistGoal(twist, axes, on_tool, start) if any(twist) else None
 
     def step(self, measured: Vector, period: float, elapsed: float) -> Vector | None:
         """The command for the next `period` seconds, `elapsed` seconds after the last step.

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from lti_control.arm.chain import Chain
 from lti_control.arm.poses import Vector
-from lti_control.arm.tuning import Tuning, per_joint
-from lti_control.errors import ControlError
+from lti_control.arm.tuning import Tuning
 
 UNSTATED_SPEED = 1.0  # rad/s or m/s, for a joint whose URDF gives no velocity limit
 RAMP_TIME = 0.1  # s to the URDF's velocity limit, where no acceleration limit is given
@@ -38,21 +37,16 @@ class JointLimits:
         joints = chain.joints
         self.lower = [joint.lower + tuning.limit_margin for joint in joints]
         self.upper = [joint.upper - tuning.limit_margin for joint in joints]
-        for name, lower, upper in zip(chain.names, self.lower, self.upper, strict=True):
-            if lower >= upper:
-                raise ControlError(f"limit_margin {tuning.limit_margin:g} leaves {name} no range")
         rated = [joint.velocity or UNSTATED_SPEED for joint in joints]
-        asked = per_joint("max_joint_speed", tuning.max_joint_speed, chain, rated)
+        asked = tuning.max_joint_speed or rated
         self.speed = [min(v, j.velocity or v) for v, j in zip(asked, joints, strict=True)]
         usual = [
             joint.acceleration or max(speed / RAMP_TIME, LEAST_ACCELERATION)
             for speed, joint in zip(rated, joints, strict=True)
         ]
-        self.acceleration = per_joint(
-            "max_joint_acceleration", tuning.max_joint_acceleration, chain, usual
-        )
+        self.acceleration = tuning.max_joint_acceleration or usual
         leads = [0.03 if joint.kind == "prismatic" else 0.1 for joint in joints]
-        self.lead = per_joint("command_lead", tuning.command_lead, chain, leads)
+        self.lead = tuning.command_lead or leads
         self.stopping_time = max(v / a for v, a in zip(self.speed, self.acceleration, strict=True))
         self._backward = [-speed for speed in self.speed]
         self._period = math.nan

@@ -6,7 +6,6 @@ from lti_control.arm.chain import Chain
 from lti_control.arm.limits import JointLimits
 from lti_control.arm.poses import Vector
 from lti_control.arm.tuning import Tuning
-from lti_control.errors import ControlError
 
 EDGE = 0.15  # the share of its range, at each end, that a joint is pushed out of
 TOP_SPEED = 0.25  # the share of its speed limit that a joint may spend on the posture
@@ -16,12 +15,7 @@ class Posture:
     """A pull toward `tuning.posture` and a push away from the ends of each joint's range."""
 
     def __init__(self, chain: Chain, limits: JointLimits, tuning: Tuning) -> None:
-        self._posture = None if tuning.posture is None else [float(q) for q in tuning.posture]
-        if self._posture is not None and len(self._posture) != len(chain.names):
-            raise ControlError(
-                f"posture has {len(self._posture)} values; it takes one for each of "
-                f"the {len(chain.names)} joints {', '.join(chain.names)}"
-            )
+        self._posture = tuning.posture
         self._pull, self._push = tuning.posture_gain, tuning.limit_avoidance_gain
         self._top = [TOP_SPEED * speed for speed in limits.speed]
         self._middles = [

@@ -6,10 +6,9 @@ import numpy as np
 
 from lti_control.arm.chain import Chain
 from lti_control.arm.poses import Pose, Vector, displacement, swing
+from lti_control.arm.tuning import AXES
 from lti_control.arrays import Array
 from lti_control.errors import ControlError
-
-AXES = ("x", "y", "z", "rx", "ry", "rz")
 
 
 class Task:
@@ -23,10 +22,6 @@ class Task:
     ) -> None:
         if axes is None:
             axes = AXES if len(chain.names) >= 6 else AXES[:3]
-        if not axes or not set(axes) <= set(AXES) or len(set(axes)) < len(axes):
-            raise ControlError(
-                f"axes is {' '.join(axes)!r}; it takes some of {' '.join(AXES)}, each once"
-            )
         self.axes = tuple(axis for axis in AXES if axis in axes)
         self.complete = len(self.axes) == 6
         self._mask = np.array([axis in axes for axis in AXES])
@@ -39,7 +34,7 @@ class Task:
         # How many of the axes the arm can move at once in an ordinary posture.
         self.rank = max(int((self._singular_values(*sample) > 1e-4).sum()) for sample in samples)
         if self.rank == 0:
-            raise ControlError(f"axes: no joint of the chain moves {' '.join(self.axes)}")
+            raise ControlError(f"no joint of the chain moves {' '.join(self.axes)}")
 
     def rows(self, tool: Pose) -> Array:
         """S, such that S J is the task's Jacobian and S [v, w] its velocity."""

@@ -143,7 +143,9 @@ class Robot:
             if not any(joint.forward for joint in joints)
         ]
         if len(leaves) != 1:
-            raise ControlError(f"tip_link is needed: the URDF branches into {', '.join(leaves)}")
+            raise ControlError(
+                f"tip_link: is needed, as the URDF branches into {', '.join(leaves)}"
+            )
         return leaves[0]
 
     def _walk(self, start: str, fixed_only: bool) -> Iterator[Joint]:

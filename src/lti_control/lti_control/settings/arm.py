@@ -1,0 +1,113 @@
+"""The parameters that both arm nodes have: which arm it is, and how it takes commands."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from lti_control.errors import ControlError
+from lti_control.settings.common import ARM_COMMAND_TOPICS, COMMAND_TOPIC, DT
+from lti_control.settings.kinds import NAMES, NUMBER, PATH, TEXT, Kind, choice
+from lti_control.settings.parameters import Parameter, ParameterError, Values, blame
+
+if TYPE_CHECKING:
+    from lti_control.arm.chain import Chain
+
+PARAMETERS = (
+    replace(DT, default=0.01),
+    Parameter("urdf", PATH, "A URDF or xacro file. Meshes and inertias are not needed."),
+    Parameter(
+        "robot_description",
+        TEXT,
+        "The URDF as text, in place of `urdf`. With neither, the `robot_description` topic's.",
+    ),
+    Parameter("base_link", TEXT, "The link where the chain begins. By default the root."),
+    Parameter("tip_link", TEXT, "The tool's link. By default the only leaf."),
+    Parameter(
+        "joints",
+        NAMES,
+        "The chain's joints in the order of the commands, and of every parameter that has a value "
+        "for each joint. By default base to tip.",
+    ),
+    Parameter(
+        "command_interface",
+        choice(*ARM_COMMAND_TOPICS),
+        "Whether commands are velocities, positions or streamed `JointTrajectory` points.",
+        "velocity",
+    ),
+    COMMAND_TOPIC,
+)
+NAMES_SHARED = tuple(parameter.name for parameter in PARAMETERS)
+
+
+def between(least: float, most: float) -> Kind:
+    """A number in a range that keeps the law's arithmetic far from overflow."""
+    label = f"number from {least:g} to {most:g}"
+
+    def parse(value: object) -> float:
+        if not least <= (number := NUMBER.parse(value)) <= most:
+            raise ControlError(f"expected a {label}, got {number:g}")
+        return number
+
+    return Kind(label, parse)
+
+
+@dataclass(frozen=True, eq=False)
+class Arm:
+    """A chain, and the order in which its joints are commanded."""
+
+    description: str
+    chain: "Chain"
+    joints: list[str]
+
+    def from_command_order(self, values: list[float]) -> list[float]:
+        """Values in the order of `joints`, put in order from base to tip."""
+        return [values[self.joints.index(name)] for name in self.chain.names]
+
+    def per_joint(self, values: Values, name: str, repeat: bool = False) -> list[float] | None:
+        """A parameter with a value for each joint, from base to tip."""
+        if values[name] is None:
+            return None
+        vector = values.vector(name, len(self.joints), repeat=repeat)
+        if abs(vector).max() > 1e6:
+            raise ParameterError(name, f"expected at most 1e6, got {abs(vector).max():g}")
+        return self.from_command_order(vector.tolist())
+
+
+def command_topic(values: Values) -> str:
+    return values["command_topic"] or ARM_COMMAND_TOPICS[values["command_interface"]]
+
+
+def read_arm(values: Values) -> Arm | None:
+    """None if the description is to come from the topic."""
+    from lti_control.arm.urdf import read_description
+
+    if values["urdf"] and values["robot_description"]:
+        raise ParameterError("urdf", "is given along with robot_description; give one of them")
+    if values["urdf"]:
+        with blame("urdf"):
+            return arm_from(read_description(Path(values["urdf"])), values)
+    if values["robot_description"]:
+        with blame("robot_description"):
+            return arm_from(values["robot_description"], values)
+    return None
+
+
+def arm_from(description: str, values: Values) -> Arm:
+    """The arm that `values` cut out of a URDF."""
+    from lti_control.arm.chain import Chain
+
+    try:
+        chain = Chain(description, values["base_link"], values["tip_link"])
+    except ControlError as error:
+        name, _, reason = str(error).partition(": ")
+        if name in ("base_link", "tip_link"):
+            raise ParameterError(name, reason) from None
+        raise
+    joints = list(values["joints"] or chain.names)
+    if sorted(joints) != sorted(chain.names):
+        raise ParameterError(
+            "joints",
+            f"expected the joints from {chain.base} to {chain.tip}, in any order: "
+            f"{', '.join(chain.names)}; got {', '.join(joints)}",
+        )
+    return Arm(description, chain, joints)

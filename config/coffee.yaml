@@ -14,3 +14,5 @@
 plant:
   ros__parameters:
     initial_state: 90.0
+    # No controller will come, so start cooling at once.
+    wait_for_control: false

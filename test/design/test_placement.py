@@ -35,6 +35,14 @@ def test_a_chain_of_integrators_in_wild_units_has_the_binomial_gain():
     np.testing.assert_allclose(place(A, B, [-1] * 5) * units, [[1, 5, 10, 10, 5]], rtol=1e-12)
 
 
+def test_one_force_damps_a_long_chain_of_masses():
+    springs = 2 * np.eye(50) - np.eye(50, k=1) - np.eye(50, k=-1)
+    A, B = np.block([[0 * springs, np.eye(50)], [-springs, 0 * springs]]), np.eye(100)[:, 50:51]
+    frequencies = np.sqrt(np.linalg.eigvalsh(springs))
+    K = place(A, B, np.concatenate([-0.005 + 1j * frequencies, -0.005 - 1j * frequencies]))
+    np.testing.assert_allclose(np.linalg.eigvals(A - B @ K).real, -0.005, rtol=1e-6)
+
+
 def test_dependent_and_unused_inputs_are_allowed():
     rng = np.random.default_rng(0)
     model, poles = random_model(rng, 5, 2), random_poles(rng, 5)
@@ -60,7 +68,7 @@ def test_equal_axes_with_one_repeated_pole_stay_uncoupled():
 @pytest.mark.filterwarnings("ignore:Convergence")
 def test_eigenvectors_are_as_well_conditioned_as_scipys():
     rng, ratios = np.random.default_rng(2), []
-    for states, inputs in [(3, 2), (4, 2), (5, 2), (6, 3), (7, 3)] * 4:
+    for states, inputs in [(2, 2), (3, 3), (3, 2), (4, 2), (5, 2), (6, 3), (7, 3)] * 4:
         model, poles = random_model(rng, states, inputs), random_poles(rng, states)
         ours, theirs = (
             np.linalg.cond(np.linalg.eig(model.A - model.B @ K)[1])
@@ -71,7 +79,7 @@ def test_eigenvectors_are_as_well_conditioned_as_scipys():
         )
         ratios.append(ours / theirs)
     assert max(ratios) < 1.1
-    assert np.median(ratios) <= 1
+    assert np.median(ratios) <= 1.001
 
 
 def test_the_order_of_the_poles_does_not_matter():

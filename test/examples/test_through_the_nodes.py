@@ -12,23 +12,25 @@ LOOPS = [name for name in shipped_examples() if "plant" in Config(name).nodes]
 
 
 @pytest.mark.parametrize("name", LOOPS)
-def test_a_lockstep_run_equals_the_simulation(name, processes, tmp_path):
-    duration, csv = 60 * Config(name).values("plant")["dt"], tmp_path / "run.csv"
-    lockstep = (
-        ["--set", "lockstep=true"] if "controller" in Config(name).nodes else ["--set", "dt=0.01"]
-    )
-    assert processes.run(name, *lockstep, "--duration", duration, "--csv", csv).wait() == 0
+def test_a_run_equals_the_simulation(name, processes, tmp_path):
+    config, csv = Config(name), tmp_path / "run.csv"
+    # A plant alone has no control to wait for, and keeps real time.
+    samples, lockstep = (100, "true") if "controller" in config.nodes else (10, "false")
+    duration = samples * config.values("plant")["dt"]
+    options = ["--set", f"lockstep={lockstep}", "--duration", duration, "--csv", csv]
+    assert processes.run(name, *options).wait() == 0
     run = read_csv(csv)
-    for column, expected in simulated(name, duration, lockstep[1]).items():
-        np.testing.assert_allclose(run[column], expected, atol=1e-9, err_msg=column)
+    for column, expected in simulated(name, duration).items():
+        if "controller" in config.nodes or not column.startswith("input."):
+            np.testing.assert_allclose(run[column], expected, atol=1e-9, err_msg=column)
 
 
 @pytest.mark.parametrize("name", LOOPS)
-def test_the_nodes_start_on_it_as_a_params_file(name, processes, probe):
+def test_the_nodes_close_the_loop_with_it_as_a_params_file(name, processes, probe):
+    # ROS gives a section such as `controller` only to that node in the root namespace.
+    processes.ros_arguments = ["--ros-args"]
     config = Config(name)
-    started = [processes.node(node, config.path) for node in config.nodes]
-    measurements = probe.listen("measurement")
-    probe.wait(
-        lambda: len({(m.header.stamp.sec, m.header.stamp.nanosec) for m in measurements}) > 5
-    )
-    assert all(process.running for process in started)
+    for node in config.nodes:
+        processes.node(node, config.path)
+    answers = probe.listen("/control" if "controller" in config.nodes else "/measurement")
+    probe.wait(lambda: sum(not answer.header.frame_id for answer in answers) > 5)

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from lti_control.arrays import Array, ComplexArray
 from lti_control.design.controllability import Staircase
 from lti_control.design.eigenvectors import robust_gain
-from lti_control.design.structure import OFF_AXIS, balanced
+from lti_control.design.structure import OFF_AXIS, balanced, null_space
 from lti_control.errors import ControlError
 
 # Relative errors of the characteristic polynomial. The second is loose because rounding even the
@@ -32,11 +33,13 @@ def verified_gain(
     with np.errstate(all="ignore"):
         for K in _candidates(A, B, form, poles):
             error = polynomial_error(A, B, K, poles, fixed)
-            if error < least and (not meant_stable or stable(np.linalg.eigvals(A - B @ K))):
+            # The error is itself rounded, so only a clear gain displaces an earlier method.
+            better = error <= min(least / 100, _USABLE)
+            if better and (not meant_stable or stable(np.linalg.eigvals(A - B @ K))):
                 best, least = K, error
             if least <= _EXACT:
                 break
-    if least > _USABLE:
+    if np.isinf(least):
         raise ControlError(
             "these poles are too sensitive to place: rounding alone would move them, because the "
             "system is close to losing a mode or the poles are far from its own. Choose poles "
@@ -81,31 +84,26 @@ def _test_radii(A: Array, poles: ComplexArray) -> Array:
 def _candidates(A: Array, B: Array, form: Staircase, poles: ComplexArray) -> Iterator[Array]:
     """Yield gains by one method after another, the most robust design first."""
     inputs = form.B.shape[1]
-    methods = [_hessenberg_gain if inputs == 1 else _deflation_gain]
-    if inputs > 1 and max(Counter(poles.tolist()).values()) <= inputs:
-        methods.insert(0, robust_gain)
-        if len(poles) == len(A):  # Conditioning is judged in the caller's units where they allow.
-            yield form.to_inputs @ _attempt(robust_gain, A, B @ form.to_inputs, poles)
-    for method in methods:
-        yield form.to_inputs @ _attempt(method, form.A, form.B, poles) @ form.from_states
+    scaled = form.A, form.B, form.from_states
+    given = [(A, B @ form.to_inputs, np.eye(len(A)))] if len(poles) == len(A) else []
+    attempts = [(_deflation_gain, pair) for pair in (scaled, *given)]
+    if inputs == 1:
+        attempts.insert(0, (_hessenberg_gain, scaled))
+    elif max(Counter(poles.tolist()).values()) <= inputs:
+        # Conditioning is judged in the caller's units, as long as they allow an exact gain.
+        attempts[:0] = [(robust_gain, pair) for pair in (*given, scaled)]
+    for method, (F, G, from_states) in attempts:
+        with suppress(np.linalg.LinAlgError):
+            yield form.to_inputs @ method(F, G, poles) @ from_states
 
 
-def _attempt(
-    method: Callable[[Array, Array, ComplexArray], Array], A: Array, B: Array, poles: ComplexArray
-) -> Array:
-    try:
-        return method(A, B, poles)
-    except np.linalg.LinAlgError:
-        return np.full(B.T.shape, np.nan)
-
-
-def _hessenberg_gain(H: Array, B: Array, poles: ComplexArray) -> Array:
-    """Ackermann's formula, which needs no inverse for a Hessenberg H and B = [b 0 ... 0]'."""
-    # K = [0 ... 0 1] (H - p1 I) ... (H - pn I) / (b h21 h32 ...)
-    row = np.zeros(len(H), dtype=complex)
+def _hessenberg_gain(A: Array, B: Array, poles: ComplexArray) -> Array:
+    """Ackermann's formula, which needs no inverse for a Hessenberg A and B = [b 0 ... 0]'."""
+    # K = [0 ... 0 1] (A - p1 I) ... (A - pn I) / (b a21 a32 ...)
+    row = np.zeros(len(A), dtype=complex)
     row[-1] = 1.0
-    for pole, link in zip(poles, [*np.diag(H, -1)[::-1], B[0, 0]], strict=True):
-        row = (row @ H - pole * row) / link
+    for pole, link in zip(poles, [*np.diag(A, -1)[::-1], B[0, 0]], strict=True):
+        row = (row @ A - pole * row) / link
     return row.real[None]
 
 
@@ -134,7 +132,7 @@ def _eigenvectors(A: Array, B: Array, pole: complex, most: int) -> tuple[Array, 
     """Return real X and U that span solutions of (A - pole I) x = B u with little u."""
     n = len(A)
     pencil = np.hstack([A - (pole if pole.imag else pole.real) * np.eye(n), -B])
-    solutions = np.linalg.qr(pencil.conj().T, mode="complete")[0][:, n:]
+    solutions = null_space(pencil)
     _, strengths, directions = np.linalg.svd(solutions[:n], full_matrices=False)
     solutions = solutions @ directions.conj().T
     count = min(most, int((strengths >= 1e-3 * strengths[0]).sum()))

@@ -9,25 +9,31 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
+from scipy.linalg import block_diag
 from scipy.linalg.lapack import dgesdd
 
 from lti_control.arrays import Array, ComplexArray
+from lti_control.design.structure import null_space
 
-_STARTS = 24
-_MEMORY = 8
+_STARTS = 48
+_MEMORY = 5
 _ORDER = 6
 
 
 def robust_gain(A: Array, B: Array, poles: ComplexArray) -> Array:
     """Return the gain for B of full column rank, and no pole repeated more often than that."""
     n, m = B.shape
-    Q, R = np.linalg.qr(B, mode="complete")
     upper = poles[poles.imag >= 0] if poles.imag.any() else poles.real
+    if m == n:
+        # Any closed loop can be had, so take a block diagonal one: its eigenvectors are orthogonal.
+        blocks = ([[p.real, p.imag], [-p.imag, p.real]] if p.imag else p.real for p in upper)
+        return np.asarray(np.linalg.solve(B, A - block_diag(*blocks)), dtype=float)
+    Q, R = np.linalg.qr(B, mode="complete")
     paired = upper.imag > 0
     # x can be the eigenvector of p if (A - p I) x lies in the range of B.
     outside = Q[:, m:].T
     outside_A = outside @ A
-    subspaces = np.array([_null_space(outside_A - pole * outside, pole) for pole in upper])
+    subspaces = np.array([null_space(outside_A - pole * outside) for pole in upper])
     X = _best_conditioned(subspaces, paired)
     values = np.concatenate([upper, upper[paired].conj()])
     # B K X = A X - X diag(poles)
@@ -35,16 +41,10 @@ def robust_gain(A: Array, B: Array, poles: ComplexArray) -> Array:
     return np.linalg.solve(X.T, KX.T).T.real
 
 
-def _null_space(M: np.ndarray, pole: complex) -> np.ndarray:
-    M = M if pole.imag else M.real
-    if len(M) == 0:
-        return np.eye(M.shape[1], dtype=M.dtype)
-    return np.linalg.qr(M.conj().T, mode="complete")[0][:, len(M) :]
-
-
 def _best_conditioned(subspaces: np.ndarray, paired: np.ndarray) -> np.ndarray:
     """Return unit columns, one from each subspace, followed by the conjugates of paired ones."""
     count, n, _ = subspaces.shape
+    row_sum = np.ones((subspaces[0, 0].nbytes // 8, 1))
     adjoints = subspaces.conj().transpose(0, 2, 1)
     pairs, kind = np.flatnonzero(paired), subspaces.dtype
     # x and its conjugate have the singular values of sqrt(2) Re x and sqrt(2) Im x.
@@ -56,14 +56,14 @@ def _best_conditioned(subspaces: np.ndarray, paired: np.ndarray) -> np.ndarray:
 
     def cost(point: Array) -> tuple[float, Array]:
         weights = point.view(kind).reshape(count, -1)
-        lengths = np.sqrt(np.square(point).reshape(count, -1).sum(axis=1, keepdims=True))
+        lengths = np.sqrt(np.square(point).reshape(count, -1) @ row_sum)
         weights = weights / lengths
         value, by_row = _smooth_condition(real_rows(weights))
         by_vector = by_row[:count].astype(kind)
         if len(pairs):
             by_vector.imag[pairs] = by_row[count:]
         slope = stretch * (adjoints @ by_vector[..., None])[..., 0]
-        slope -= weights * (weights.conj() * slope).real.sum(axis=1, keepdims=True)
+        slope -= weights * ((weights.view(float) * slope.view(float)) @ row_sum)
         return value, (slope / lengths).ravel().view(float)
 
     guesses = _guesses(count, n)
@@ -71,7 +71,7 @@ def _best_conditioned(subspaces: np.ndarray, paired: np.ndarray) -> np.ndarray:
     starts = (adjoints @ starts[..., None])[..., 0]
     starts /= np.linalg.norm(starts, axis=-1, keepdims=True)
     start = starts[np.argmax(np.linalg.slogdet(real_rows(starts))[1])]
-    found = _descend(cost, start.ravel().view(float), steps=min(4 * n, 100))
+    found = _descend(cost, start.ravel().view(float), steps=min(max(n * n // 2, 8), 100))
     V = (subspaces @ found.view(kind).reshape(count, -1, 1))[..., 0]
     V /= np.linalg.norm(V, axis=1, keepdims=True)
     return np.concatenate([V, V[pairs].conj()]).T
@@ -81,7 +81,7 @@ def _smooth_condition(X: Array) -> tuple[float, Array]:
     """Return log(|X| |inv(X)|) in a Schatten norm, and its gradient."""
     U, sizes, Vt, _ = dgesdd(X)
     large, small = (sizes / sizes[0]) ** _ORDER, (sizes[-1] / sizes) ** _ORDER
-    large_sum, small_sum = large.sum(), small.sum()
+    large_sum, small_sum = sum(large.tolist()), sum(small.tolist())
     value = np.log(sizes[0] / sizes[-1] * (large_sum * small_sum) ** (1 / _ORDER))
     return value, (U * ((large / large_sum - small / small_sum) / sizes)) @ Vt
 
@@ -108,7 +108,7 @@ def _descend(cost: Callable[[Array], tuple[float, Array]], point: Array, steps: 
             break
         change, gained = new_slope - slope, value - new_value
         point, value, slope = point + step, new_value, new_slope
-        if gained < 1e-4:
+        if gained < 2e-3:
             break
         if (curvature := float(step @ change)) > 0:
             history = [*history[1 - _MEMORY :], (step, change, curvature)]

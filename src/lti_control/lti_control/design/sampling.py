@@ -41,7 +41,11 @@ def exponential(F: Array, dt: float) -> Array:
         raise ControlError(
             f"sampling the model at dt = {dt:g} s overflows; use a smaller dt, or check A and B"
         )
-    return np.where(paths(F != 0), E, 0.0)
+    reach = paths(F != 0)
+    # A state in no feedback cycle, such as an integrator, keeps its own pole to the last digit.
+    alone = np.flatnonzero((reach & reach.T).sum(axis=1) == 1)
+    E[alone, alone] = np.exp(F[alone, alone] * dt)
+    return np.where(reach, E, 0.0)
 
 
 def sampled(model: Model, dt: float) -> Model:

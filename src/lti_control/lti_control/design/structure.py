@@ -2,7 +2,7 @@
 
 import numpy as np
 import numpy.typing as npt
-from scipy.linalg.lapack import dgebal
+from scipy.linalg.lapack import dgebal, get_lapack_funcs
 
 from lti_control.arrays import Array
 
@@ -43,3 +43,16 @@ def column_sizes(B: Array) -> Array:
     """Return each column's largest magnitude, or 1 for a column of zeros."""
     sizes = np.abs(B).max(axis=0)
     return np.where(sizes > 0, sizes, 1.0)
+
+
+def null_space(M: np.ndarray) -> np.ndarray:
+    """Return an orthonormal basis for M x = 0, where M has full row rank.
+
+    This is a QR factorisation by LAPACK itself, as the wrappers cost more than a small one does.
+    """
+    rows, columns = M.shape
+    factorise, expand = get_lapack_funcs(("geqrf", "orgqr"), (M,))
+    square = np.zeros((columns, columns), dtype=M.dtype, order="F")
+    square[:, :rows] = M.conj().T
+    reflectors, factors, _, _ = factorise(square, lwork=32 * columns, overwrite_a=True)
+    return expand(reflectors, factors, lwork=32 * columns, overwrite_a=True)[0][:, rows:]

@@ -2,11 +2,12 @@
 
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import yaml
+from ament_index_python.packages import get_packages_with_prefixes
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.logging import get_logger, launch_config
@@ -15,6 +16,7 @@ from rclpy.exceptions import NameValidationException
 from rclpy.validate_namespace import validate_namespace
 
 from lti_control.errors import ControlError
+from lti_control.settings.catalog import SIMULATORS
 from lti_control.settings.config import Config
 from lti_control.settings.kinds import FLAG
 from lti_control.settings.numbers import quote
@@ -22,7 +24,6 @@ from lti_control.settings.parameters import blame
 
 _BAD_INPUT = 2
 _CONTROLLERS = {"controller", "arm_controller"}
-_SIMULATORS = {"plant", "arm_plant", "mujoco_robot"}
 
 
 def describe(
@@ -57,20 +58,17 @@ def flag(context: LaunchContext, name: str) -> bool | None:
         return None if text.lower() == "auto" else FLAG.parse(text)
 
 
-def load_config(context: LaunchContext, assignments: Iterable[str] = ()) -> Config:
-    """The checked config of the `config` argument, with NAME=VALUE `assignments` on top."""
-    config = Config(context.launch_configurations["config"], assignments)
+def load_config(context: LaunchContext) -> Config:
+    """The checked config of the `config` argument."""
+    config = Config(context.launch_configurations["config"])
     config.check()
     return config
 
 
 def config_nodes(
-    context: LaunchContext,
-    config: Config,
-    parameters: Mapping[str, object] | None = None,
-    remappings: Iterable[tuple[str, str]] = (),
+    context: LaunchContext, config: Config, parameters: Mapping[str, object] | None = None
 ) -> list[Node]:
-    """A process for each of the config's nodes. `parameters` and `remappings` go to all of them.
+    """A process for each of the config's nodes. `parameters` go to all of them.
 
     A node that dies does not take the others along: the guard has to outlive its controller.
     """
@@ -78,8 +76,9 @@ def config_nodes(
     for name in _node_names(config, flag(context, "guard")):
         config.build(name)
         values = {**config.ros_parameters(name), **(parameters or {})}
-        options = {"name": name, "remappings": list(remappings), "on_exit": _stop_if_refused}
-        actions.append(node(context, "lti_control", name, values, **options))
+        actions.append(
+            node(context, "lti_control", name, values, name=name, on_exit=_stop_if_refused)
+        )
     return actions
 
 
@@ -103,6 +102,16 @@ def node(
     )
 
 
+def require_installed(*packages: str) -> None:
+    """Refuse before anything starts, naming all that is missing."""
+    installed = get_packages_with_prefixes()
+    if missing := [name for name in packages if name not in installed]:
+        names = " ".join(f"ros-$ROS_DISTRO-{name.replace('_', '-')}" for name in missing)
+        raise ControlError(
+            f"{', '.join(missing)} not found; install with: sudo apt install {names}"
+        )
+
+
 def _start_or_refuse(
     context: LaunchContext, start: Callable[[LaunchContext], list[Any]]
 ) -> list[Any]:
@@ -124,7 +133,7 @@ def _stop_if_refused(event: Any, context: LaunchContext) -> None:
 def _node_names(config: Config, guard: bool | None) -> list[str]:
     names = [name for name in config.nodes if name != "guard"]
     if guard is None:
-        drives_robot = _CONTROLLERS.intersection(names) and _SIMULATORS.isdisjoint(names)
+        drives_robot = _CONTROLLERS.intersection(names) and set(SIMULATORS).isdisjoint(names)
         guard = "guard" in config.nodes or bool(drives_robot)
     return ["guard", *names] if guard else names
 

@@ -9,15 +9,15 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import PathJoinSubstitution
 from launch_ros.substitutions import FindPackageShare
 
-from lti_control.nodes.launching import describe, node
-from lti_control.nodes.robot_launching import LaunchedRobot, require_packages, robot_arguments
+from lti_control.nodes.launching import describe, node, require_installed
+from lti_control.nodes.robot_launching import ROS2_CONTROL, LaunchedRobot, robot_arguments
 
 CLOCK_FROM_GAZEBO = "/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock"
 
 
 def start(context: LaunchContext) -> list[Action]:
     robot = LaunchedRobot(context, hardware="gazebo")
-    require_packages("ros_gz_sim", "ros_gz_bridge", "gz_ros2_control")
+    require_installed(*ROS2_CONTROL, "ros_gz_sim", "ros_gz_bridge", "gz_ros2_control")
     source = PathJoinSubstitution([FindPackageShare("ros_gz_sim"), "launch", "gz_sim.launch.py"])
     gazebo = IncludeLaunchDescription(
         PythonLaunchDescriptionSource(source),

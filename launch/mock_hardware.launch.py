@@ -3,13 +3,13 @@
 from launch import LaunchContext, LaunchDescription
 from launch_ros.actions import Node
 
-from lti_control.nodes.launching import describe, node
-from lti_control.nodes.robot_launching import LaunchedRobot, require_packages, robot_arguments
+from lti_control.nodes.launching import describe, node, require_installed
+from lti_control.nodes.robot_launching import ROS2_CONTROL, LaunchedRobot, robot_arguments
 
 
 def start(context: LaunchContext) -> list[Node]:
     robot = LaunchedRobot(context, hardware="mock")
-    require_packages()
+    require_installed(*ROS2_CONTROL)
     parameter_file = ["--params-file", str(robot.controllers.path)]
     manager = node(
         context, "controller_manager", "ros2_control_node", {}, ros_arguments=parameter_file

@@ -11,6 +11,7 @@
         <command_interface name="effort"/>
         <state_interface name="position"/>
         <state_interface name="velocity"/>
+        <state_interface name="effort"/>
       </joint>
       <joint name="hinge">
         <state_interface name="position"/>

@@ -9,7 +9,7 @@ import numpy as np
 from lti_control.arrays import Array
 from lti_control.physics.linearization import Linearization
 
-_ACCELERATION = 10.0  # 1/s^2: what the starting weights spend on each unit of position error
+_FREQUENCY = 3.0  # rad/s: about how fast the starting weights make each joint
 _NUDGE = 0.02  # rad or m: how far from the equilibrium a simulation starts
 
 
@@ -102,12 +102,14 @@ def _observer(model: Linearization, measured: Sequence[str], dt: float, wired: b
 
 def _controller(model: Linearization) -> str:
     n = len(model.joints)
-    own_acceleration = [model.B[n + model.joints.index(j), i] for i, j in enumerate(model.actuated)]
-    r = (np.array(own_acceleration) / _ACCELERATION) ** 2
+    inertia = np.linalg.inv(model.B[[n + model.joints.index(j) for j in model.actuated]]).diagonal()
+    damping = np.array([joint.damping for joint in model.actuated])
+    # r = 1 / effort^2, for the effort that swings a joint through one unit at that frequency
+    r = (_FREQUENCY**2 * inertia + _FREQUENCY * damping) ** -2
     limits = np.array([joint.effort for joint in model.actuated])
     return f"""controller:
   ros__parameters:
-    # LQR weights to start from, scaled to each joint's inertia. A smaller r is stiffer.
+    # LQR weights to start from, scaled to each joint's load. A smaller r is stiffer.
     q: {_numbers([1.0] * n + [0.1] * n)}
     r: {_numbers(r, digits=3)}
     # The URDF's effort limits.

@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 import xacro
-from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch import LaunchContext
 from launch.actions import DeclareLaunchArgument
 from launch_ros.actions import Node
@@ -15,7 +14,13 @@ from lti_control.settings.config import Config
 from lti_control.settings.kinds import PATH
 from lti_control.settings.ros2_control import connect, read_controller_file
 
-_PACKAGES = ("controller_manager", "joint_state_broadcaster", "robot_state_publisher")
+ROS2_CONTROL = (
+    "controller_manager",
+    "joint_state_broadcaster",
+    "forward_command_controller",
+    "joint_trajectory_controller",
+    "robot_state_publisher",
+)
 
 
 def robot_arguments() -> list[DeclareLaunchArgument]:
@@ -31,24 +36,16 @@ def robot_arguments() -> list[DeclareLaunchArgument]:
     ]
 
 
-def require_packages(*packages: str) -> None:
-    """Refuse before anything starts, naming all that is missing."""
-    missing = [name for name in (*_PACKAGES, *packages) if not _is_installed(name)]
-    if missing:
-        names = " ".join(f"ros-$ROS_DISTRO-{name.replace('_', '-')}" for name in missing)
-        raise ControlError(
-            f"{', '.join(missing)} not found; install with: sudo apt install {names}"
-        )
-
-
 class LaunchedRobot:
     """A robot behind ros2_control, on `hardware` that is mock or gazebo, and our nodes for it."""
 
     def __init__(self, context: LaunchContext, hardware: str) -> None:
         self._context, arguments = context, context.launch_configurations
         interface = arguments["command_interface"]
-        chosen = [f"arm_controller.command_interface={interface}"] * (interface != "auto")
+        chosen = [f"command_interface={interface}"] * (interface != "auto")
         config = Config(arguments["config"], chosen)
+        if chosen and not config.is_arm:
+            raise ControlError(f"command_interface is for arms, and {config.path} is a loop")
         self.name = "arm" if config.is_arm else "cart_pole"
         self._clock = {"use_sim_time": hardware == "gazebo"}
         self.controllers = read_controller_file(self._file("controllers", "_controllers.yaml"))
@@ -79,13 +76,6 @@ class LaunchedRobot:
         name = self._context.launch_configurations[argument]
         name = f"ros2_control/{self.name}{shipped_suffix}" if name == "auto" else name
         return Path(PATH.parse(name)).resolve()
-
-
-def _is_installed(package: str) -> bool:
-    try:
-        return bool(get_package_prefix(package))
-    except PackageNotFoundError:
-        return False
 
 
 def _expand(path: Path, **arguments: str) -> str:

@@ -54,7 +54,7 @@ def linearize(
     S = np.eye(len(names))[:, [names.index(name) for name in actuated]]
     q = np.array([pose[name] for name in names])
     _check_mass(dynamics.mass(q), names)
-    q = _equilibrium(dynamics, joints, q, passive=~S.any(axis=1))
+    q = _equilibrium(dynamics, joints, q, passive=np.isin(names, actuated, invert=True))
     drives = tuple(mechanism.joints[name] for name in actuated)
     # u0 = S' g(q0)
     holding_input = S.T @ dynamics.gravity(q)
@@ -170,6 +170,6 @@ def _check_effort(drives: Sequence[MovingJoint], holding_input: Array) -> None:
             )
 
 
-def _tidy(matrix: Array) -> Array:
+def _tidy(matrix: np.ndarray) -> Array:
     """Zero what is only rounding, so that it is not taken for a coupling between joints."""
     return np.where(abs(matrix) > _ROUNDING * abs(matrix).max(), matrix, 0.0)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from lti_control.errors import ControlError
+from lti_control.settings import arm
 from lti_control.settings.common import ARM_COMMAND_TOPICS, COMMAND_TOPIC, DT
 from lti_control.settings.kinds import (
     FLAG,
@@ -29,8 +30,7 @@ _LONGEST_DT = 1.0
 PARAMETERS = (
     DT,
     Parameter("urdf", PATH, "A URDF or xacro file with inertias. Meshes are not needed."),
-    Parameter("base_link", TEXT, "Where the default `joints` begin. By default the root."),
-    Parameter("tip_link", TEXT, "Where the default `joints` end. By default the only leaf."),
+    *(parameter for parameter in arm.PARAMETERS if parameter.name.endswith("_link")),
     Parameter(
         "joints",
         NAMES,
@@ -131,11 +131,8 @@ def build(values: Values) -> MujocoSettings:
 
 
 def _joints(values: Values, description: str, mechanism: "Mechanism") -> Sequence[str]:
-    from lti_control.arm.chain import Chain
-
     if not values["joints"] and values["command_interface"] != "effort":
-        with blame("tip_link"):
-            return Chain(description, values["base_link"], values["tip_link"]).names
+        return arm.arm_from(description, values).joints
     with blame("joints"):
         mechanism.require(values.require("joints"))
     return values["joints"]

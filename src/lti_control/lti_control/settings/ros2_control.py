@@ -13,6 +13,7 @@ import yaml
 
 from lti_control.errors import ControlError
 from lti_control.settings import catalog
+from lti_control.settings.arm import arm_from, read_arm
 from lti_control.settings.config import Config
 
 
@@ -100,9 +101,6 @@ def connect(
 
 
 def _arm_controller(config: Config, file: ControllerFile, description: str) -> RobotController:
-    from lti_control.arm.chain import Chain
-    from lti_control.arm.urdf import read_description
-
     values = config.values("arm_controller")
     interface, topic = values["command_interface"], values["command_topic"] or ""
     fitting = [controller for controller in file.controllers if controller.interface == interface]
@@ -110,11 +108,7 @@ def _arm_controller(config: Config, file: ControllerFile, description: str) -> R
         raise ControlError(f"no controller takes {interface} commands; {file.offer()}")
     controller = next((c for c in fitting if _is_topic_of(c, topic)), fitting[0])
     with config.locating("arm_controller"):
-        own = read_description(Path(values["urdf"])) if values["urdf"] else None
-        text = own or values["robot_description"] or description
-        joints = list(
-            values["joints"] or Chain(text, values["base_link"], values["tip_link"]).names
-        )
+        joints = (read_arm(values) or arm_from(description, values)).joints
     order = sorted if interface == "trajectory" else list  # a trajectory names its joints
     if order(joints) != order(controller.joints):
         raise ControlError(

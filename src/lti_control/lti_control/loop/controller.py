@@ -1,8 +1,10 @@
 """One sample of a control law, with its limits, integrators, delay predictor and reference."""
 
+import math
+
 import numpy as np
 
-from lti_control.arrays import Array
+from lti_control.arrays import Array, Doubles
 from lti_control.loop.laws import Law, with_integrators
 from lti_control.loop.references import Constant, Reference
 from lti_control.loop.system import Limits, System, stacked, whole_turns
@@ -33,6 +35,23 @@ def law_matrix(system: System, law: Law) -> Array:
     return np.column_stack([-K, *(-G for G in in_flight), F, np.eye(m), offset])
 
 
+def _angle_errors(system: System, law: Law, width: int) -> Array:
+    """From the same vector, how far each angle output is from what the reference implies."""
+    angles, tracked = list(system.angles), law.tracked
+    if law.uses_state:
+        from_signal, rest = system.model.C[angles], system.x0
+        implied = from_signal @ np.linalg.pinv(tracked.C)
+    else:
+        from_signal = implied = np.eye(len(system.y0))[angles]
+        rest = system.y0
+    errors = np.zeros((len(angles), width))
+    reference = len(rest) + len(law.K) * system.delay
+    errors[:, : len(rest)] = from_signal
+    errors[:, reference : reference + len(tracked.r0)] = -implied
+    errors[:, -1] = implied @ tracked.r0 - from_signal @ rest
+    return errors
+
+
 class Controller:
     """`input` and `reference` belong to the latest sample; `time` counts from the first."""
 
@@ -59,7 +78,7 @@ class Controller:
         self._integral[:] = 0.0
         self._bias = np.zeros(len(self.law.tracked.names))
         self._error: Array | None = None
-        self._sampled_reference: Reference | None = None
+        self._motion: Array | None = None
 
     def limit(self, limits: Limits) -> None:
         """Saturate at these limits from the next step on."""
@@ -113,7 +132,7 @@ class Controller:
         if self._error is not None:
             self._error = -self._bias
 
-    def step(self, signal: Array, samples: int = 1) -> Array:
+    def step(self, signal: Doubles, samples: int = 1) -> Array:
         """The control for the state or output `signal`, `samples` after the last one."""
         if self._delayed:
             self._in_flight[:-samples] = self._in_flight[samples:]
@@ -122,13 +141,16 @@ class Controller:
             self._integrate(self._error, samples)
         self._sample += samples
         self.time = self._sample * self._system.dt
-        self._signal[:] = signal
-        if self._reference is not self._sampled_reference or self._reference is None:
-            self._sample_reference(samples)
-        if self._angles.size:
+        self._signal_memory[:] = signal
+        if self._reference is None:
+            self._reference = Constant(self._tracked_value(self._signal, self._acting))
+        motion = self._reference.at(self.time - self._reference_start)
+        if motion is not self._motion or self._delayed:
+            self._take_reference(self._reference, motion, samples)
+        if self._system.angles:
             self._take_the_short_way()
         u = self._demand = self._matrix.dot(self._vector)
-        if self._limits:
+        if self._limits and not self._limits.admit(u.tolist()):
             u = self._limits.clip(u)
         self.input, self._acted = u, self._acting
         self._acting = self._in_flight[0].copy() if self._delayed else u
@@ -139,7 +161,7 @@ class Controller:
     @property
     def saturated(self) -> bool:
         """Whether a limit cut the latest control."""
-        return bool(self._limits and (self._limits.clip(self._demand) != self._demand).any())
+        return bool(self._limits and not self._limits.admit(self._demand.tolist()))
 
     def _load(self, law: Law) -> None:
         system, tracked = self._system, law.tracked
@@ -147,13 +169,15 @@ class Controller:
         self.law, self._matrix = law, law_matrix(system, law)
         self._vector, parts = stacked(law.K.shape[1], m * system.delay, 3 * q, m)
         self._signal, self._integral = parts[0], parts[3]
+        self._signal_memory = self._signal.data
         self._in_flight, self._ahead = parts[1].reshape(-1, m), parts[2].reshape(3, q)
         self._reference_gain = self._matrix[:, -1 - m - 3 * q :][:, :q]
         self._integrating, self._delayed = bool(law.Ki.size), bool(system.delay)
         self._outputs = list(tracked.outputs or ())
         self._demand, self.reference = np.zeros(m), tracked.r0
-        # An angle output should be within half a turn of the value that the reference implies.
-        self._implied = system.model.C[self._angles] @ np.linalg.pinv(tracked.C)
+        self._angle_errors = _angle_errors(system, law, len(self._vector))
+        to_signal = self._to_state if law.uses_state else np.eye(q)
+        self._signal_per_angle = to_signal[:, self._angles]
         self._tracked_angles = np.isin(self._outputs or [-1] * q, self._angles)
 
     def _tracked_value(self, signal: Array, u: Array) -> Array:
@@ -164,19 +188,15 @@ class Controller:
 
     def _integrate(self, error: Array, samples: int) -> None:
         change = self.law.Ki.dot(error + self._bias) * (-self._system.dt * samples)
-        if self._limits:
+        if self._limits and self.saturated:
             # Anti-windup: an input that is at its limit is not pushed further.
             change[change * (self._demand - self._limits.clip(self._demand)) > 0] = 0.0
         self._integral += change
 
-    def _sample_reference(self, samples: int) -> None:
-        dt, time = self._system.dt, self.time - self._reference_start
-        if self._reference is None:
-            self._reference = Constant(self._tracked_value(self._signal, self._acting))
-        now = self._reference.at(time)
-        ahead = now
+    def _take_reference(self, reference: Reference, now: Array, samples: int) -> None:
+        dt, ahead = self._system.dt, now
         if self._delayed and self.law.uses_state:
-            ahead = self._reference.at(time + self._system.delay * dt)
+            ahead = reference.at(self.time - self._reference_start + self._system.delay * dt)
         if self._integrating:
             # A jump in the reference goes through the integrators alone, so that the response has
             # the poles that were asked for and no zero to make it overshoot.
@@ -186,17 +206,12 @@ class Controller:
                 jump = ahead[0] - self._ahead[0] - samples * dt / 2 * (ahead[1] + self._ahead[1])
             jump -= self._tracked_angles * whole_turns(jump)
             self._integral -= self._reference_gain.dot(jump)
-        self._ahead[:], self.reference = ahead, now[0]
-        self._sampled_reference = self._reference if isinstance(self._reference, Constant) else None
+        self._ahead[:], self.reference, self._motion = ahead, now[0], now
 
     def _take_the_short_way(self) -> None:
-        system, angles = self._system, self._angles
-        target = self._implied.dot(self.reference - self.law.tracked.r0)
-        if self.law.uses_state:
-            turns = whole_turns(system.model.C[angles].dot(self._signal - system.x0) - target)
-            self._signal -= self._to_state[:, angles].dot(turns)
-        else:
-            self._signal[angles] -= whole_turns(self._signal[angles] - self.reference[angles])
+        errors = self._angle_errors.dot(self._vector)
+        if max(map(abs, errors.tolist())) > math.pi:
+            self._signal -= self._signal_per_angle.dot(whole_turns(errors))
 
 
 def determines_state(C: Array) -> bool:

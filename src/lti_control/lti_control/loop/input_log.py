@@ -50,6 +50,9 @@ class InputLog:
     def advance(self, stamp: int, samples: int) -> list[Array]:
         """The control during each of the samples that led up to a measurement with this stamp."""
         start, stamps, unstamped = self._latest or 0, self._stamps, self._unstamped
+        if samples == 1 and stamps == [start] and start < stamp and not unstamped:  # the usual case
+            self._newest_used, self._held, self._latest = stamps.pop(), self._controls.pop(), stamp
+            return [self._held]
         if unstamped and not self.answered():
             unstamped = min(unstamped[0], samples - 1), unstamped[1]
         inputs = []

@@ -1,11 +1,12 @@
 """One sample of a Luenberger observer, in the current-estimator form."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from lti_control.arrays import Array, ComplexArray
+from lti_control.arrays import Array, ComplexArray, Doubles
 from lti_control.design.poles import poles_text
 from lti_control.design.sampling import to_s
 from lti_control.design.stability import verdict
@@ -52,6 +53,8 @@ class Observer:
         n, m = system.model.B.shape
         p = len(system.model.C)
         self._vector, (self.estimate, self._input, self._output) = stacked(n, m, p)
+        # Copying through these costs a fraction of an array assignment when the cache is cold.
+        self._x, self._u, self._y = self.estimate.data, self._input.data, self._output.data
         self._angles = np.array(system.angles, dtype=int)
         # Every matrix here acts on [estimate; u; y; 1].
         self._stay, *rest = np.split(np.eye(n + m + p + 1), [n, n + m, n + m + p])
@@ -71,25 +74,25 @@ class Observer:
         self.estimate[:], self._input[:] = self._initial_estimate, self._system.u0
         self._actuator = Actuator(self._system, self._limits)
 
-    def start(self, y: Array) -> Array:
+    def start(self, y: Doubles) -> Array:
         """Correct the initial estimate with the first measurement."""
         return self._correct(y, *self._first_update)
 
-    def resume(self, y: Array) -> Array:
+    def resume(self, y: Doubles) -> Array:
         """Start from the state nearest the operating point that explains y."""
         self.restart()
         system = self._system
         self.estimate[:] = system.x0 + np.linalg.pinv(system.model.C) @ (y - system.y0)
         return self.start(y)
 
-    def predict(self, u: Array) -> None:
+    def predict(self, u: Doubles) -> None:
         """Pass a sample whose measurement is missing; u is the control that preceded it."""
-        self._input[:] = self._actuator.apply(u)
-        self.estimate[:] = self._prediction.dot(self._vector)
+        self._u[:] = self._actuator.apply(u)
+        self._x[:] = self._prediction.dot(self._vector)
 
-    def step(self, u: Array, y: Array) -> Array:
+    def step(self, u: Doubles, y: Doubles) -> Array:
         """Estimate x[k] from the control u[k-1] and the measurement y[k]."""
-        self._input[:] = self._actuator.apply(u)
+        self._u[:] = self._actuator.apply(u)
         return self._correct(y, *self._update)
 
     def _update_from(self, prior: Array) -> tuple[Array, Array]:
@@ -98,9 +101,11 @@ class Observer:
         innovation = self._pick_output - expected
         return prior + self.design.gain @ innovation, innovation[self._angles]
 
-    def _correct(self, y: Array, update: Array, angle_innovation: Array) -> Array:
-        self._output[:] = y
-        if self._angles.size:
-            self._output[self._angles] -= whole_turns(angle_innovation.dot(self._vector))
-        self.estimate[:] = update.dot(self._vector)
+    def _correct(self, y: Doubles, update: Array, angle_innovation: Array) -> Array:
+        self._y[:] = y
+        if self._system.angles:
+            innovation = angle_innovation.dot(self._vector)
+            if max(map(abs, innovation.tolist())) > math.pi:
+                self._output[self._angles] -= whole_turns(innovation)
+        self._x[:] = update.dot(self._vector)
         return self.estimate

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -17,7 +18,10 @@ class Reference(Protocol):
     """What a controller follows."""
 
     def at(self, time: float) -> Array:
-        """The 3 x q array of the value and its two derivatives."""
+        """The 3 x q array of the value and its two derivatives.
+
+        Giving the same array as last time spares the controller its work.
+        """
 
 
 def _at_rest(value: Array) -> Array:
@@ -31,6 +35,10 @@ class Constant:
     value: Array
 
     def at(self, time: float) -> Array:
+        return self._motion
+
+    @cached_property
+    def _motion(self) -> Array:
         return _at_rest(self.value)
 
 
@@ -38,12 +46,12 @@ class Constant:
 class Step:
     """From `before` to `after` at `start`."""
 
-    before: Array
-    after: Array
+    before: Constant
+    after: Constant
     start: float
 
     def at(self, time: float) -> Array:
-        return _at_rest(self.after if time + _EARLY >= self.start else self.before)
+        return (self.after if time + _EARLY >= self.start else self.before).at(time)
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,27 +37,24 @@ def _run(
     plant: Plant, observer: Observer | None, controller: Controller | None, count: int
 ) -> Array:
     system = plant.setup.system
-    u = controller.input if controller else system.u0
-    widths = (
-        len(plant.state),
-        len(observer.estimate) if observer else 0,
-        len(system.y0),
-        len(u),
-        len(controller.reference) if controller else 0,
-    )
-    states, estimates, outputs, inputs, references = (np.empty((count, w)) for w in widths)
+    u = (controller.input if controller else system.u0).data
     by_estimate = observer and controller and controller.law.uses_state
     integrating = controller and controller.law.Ki.size
-    for row in range(count):
-        states[row] = plant.state
-        outputs[row] = y = plant.output
+    # The step objects overwrite these in place, and appending bytes is the quickest way to copy.
+    state, y = plant.state.data, plant.output
+    output, estimate = y.data, (observer.estimate if observer else np.zeros(0)).data
+    rows = bytearray()
+    for _ in range(count):
         if observer:
-            estimates[row] = x = observer.step(u, y) if plant.sample else observer.start(y)
+            if plant.sample:
+                observer.step(u, output)
+            else:
+                observer.start(output)
         if controller:
-            u = controller.step(x if by_estimate else controller.signal_from(y))
-            references[row] = controller.reference
+            u = controller.step(estimate if by_estimate else controller.signal_from(y)).data
             if integrating:
                 controller.measured(y)
-        inputs[row] = u
+        reference = controller.reference.tobytes() if controller else b""
+        rows += b"".join((state, estimate, output, u, reference))
         plant.step(u)
-    return np.hstack([states, estimates, outputs, inputs, references])
+    return np.frombuffer(rows).reshape(count, -1)

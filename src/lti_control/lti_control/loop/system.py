@@ -1,11 +1,14 @@
 """What every node of a loop agrees on: the model, its sampling and its operating point."""
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from operator import le
 
 import numpy as np
 
-from lti_control.arrays import Array
+from lti_control.arrays import Array, Doubles
 from lti_control.design.model import Model
 
 
@@ -53,6 +56,15 @@ class Limits:
         """The nearest input within the bounds."""
         return np.minimum(np.maximum(u, self.low), self.high)
 
+    def admit(self, u: Sequence[float]) -> bool:
+        """Whether u is within the bounds. Plain floats are far quicker here than arrays."""
+        low, high = self._as_floats
+        return all(map(le, low, u)) and all(map(le, u, high))
+
+    @cached_property
+    def _as_floats(self) -> tuple[list[float], list[float]]:
+        return self.low.tolist(), self.high.tolist()
+
 
 class Actuator:
     """What happens to a control on its way to the plant: it is limited, then delayed."""
@@ -61,9 +73,9 @@ class Actuator:
         self._limits = limits if limits.finite else None
         self._in_flight = deque([system.u0] * system.delay)
 
-    def apply(self, u: Array) -> Array:
+    def apply(self, u: Doubles) -> Doubles:
         """Take this sample's control, and return the input that acts during it."""
-        if self._limits:
+        if self._limits and not self._limits.admit(u.tolist()):
             u = self._limits.clip(u)
         if self._in_flight:
             self._in_flight.append(np.array(u))

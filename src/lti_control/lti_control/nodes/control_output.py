@@ -2,13 +2,11 @@
 
 import time
 
-from std_msgs.msg import Header
-
 from lti_control.arrays import Array
 from lti_control.nodes import topics
 from lti_control.nodes.base import ConfiguredNode
 from lti_control.nodes.commands import CommandPublisher, send_last
-from lti_control.nodes.topics import VectorPublisher, make_header
+from lti_control.nodes.vectors import VectorPublisher
 from lti_control.settings.wiring import Command
 
 STOP_PERIOD = 0.1
@@ -26,33 +24,33 @@ class ControlOutput:
         self._latest: Array | None = None
         self._stopped_at, self._stops_owed = 0.0, 0
 
-    def send(self, header: Header, u: Array) -> None:
+    def send(self, stamp: int, label: str, u: Array) -> None:
         """Answer a sample."""
         if self.robot:
             self.robot.publish(u.tolist())
-        self.controls.publish(header, u)
+        self.controls.publish(stamp, label, u)
         self._latest, self._stopped_at = u, 0.0
 
-    def send_again(self, header: Header) -> None:
+    def send_again(self, stamp: int, label: str) -> None:
         """Repeat the latest answer, if there is one."""
         if self._latest is not None:
-            self.send(header, self._latest)
+            self.send(stamp, label, self._latest)
 
     def forget(self) -> None:
         """The latest answer no longer holds."""
         self._latest = None
 
-    def idle(self, header: Header) -> None:
+    def idle(self, stamp: int, label: str) -> None:
         """Answer a sample while disabled: the observer goes on, and a held plant stays held."""
-        if header.frame_id != topics.INITIAL:
-            self.controls.publish(header, self._safe_input)
+        if label != topics.INITIAL:
+            self.controls.publish(stamp, label, self._safe_input)
             self._latest = self._safe_input
 
     def stop(self, robot_too: bool = True) -> None:
         """Send the safe input now."""
         if self.robot and robot_too:
             self.robot.publish(self._safe_input.tolist())
-        self.controls.publish(make_header(self._node.now(), topics.STOP), self._safe_input)
+        self.controls.publish(self._node.now(), topics.STOP, self._safe_input)
         self._stopped_at = time.monotonic()
 
     def keep_stopped(self, robot_too: bool = True) -> None:

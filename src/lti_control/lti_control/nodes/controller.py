@@ -2,24 +2,23 @@
 
 import time
 from collections.abc import Collection, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
-from lti_control_msgs.msg import MovingReference, VectorStamped
-from std_msgs.msg import Header
 from std_srvs.srv import SetBool
 
 from lti_control.errors import ControlError
 from lti_control.loop import timeline
-from lti_control.loop.references import Constant, Polynomial
-from lti_control.loop.tracking import check_holdable
 from lti_control.nodes import topics
 from lti_control.nodes.base import ERROR, OK, WARN, ConfiguredNode
 from lti_control.nodes.control_output import ControlOutput
 from lti_control.nodes.design_topic import DesignPublisher
 from lti_control.nodes.guard_link import announce_to_guard
-from lti_control.nodes.sensors import SensorInput, subscribe_vector
-from lti_control.nodes.topics import VectorPublisher, nanoseconds, vector_fault
+from lti_control.nodes.reference_topics import REFERENCE_TOPICS, read_reference
+from lti_control.nodes.sensors import SensorInput
+from lti_control.nodes.topics import vector_fault
+from lti_control.nodes.vectors import VectorPublisher, subscribe_vector
 from lti_control.nodes.watchdog import POLL_PERIOD, Watchdog
 from lti_control.settings import controller as parameters
 from lti_control.settings import references
@@ -59,10 +58,8 @@ class ControllerNode(ConfiguredNode):
         self._measurement_subscription = None
         self._choose_source()
         subscribe_vector(self, "state_estimate", len(system.x0), self._on_estimate)
-        self.create_subscription(VectorStamped, "reference", self._on_reference, topics.SENSOR)
-        self.create_subscription(
-            MovingReference, "moving_reference", self._on_moving_reference, topics.SENSOR
-        )
+        for topic, kind in REFERENCE_TOPICS.items():
+            self.create_subscription(kind, topic, partial(self._on_reference, topic), topics.SENSOR)
         self.create_service(SetBool, "~/enable", self._on_enable)
         self.every(POLL_PERIOD, self._watch)
         self.store({"method": settings.law.method})
@@ -131,31 +128,30 @@ class ControllerNode(ConfiguredNode):
                 self, "measurement", len(settings.system.y0), self._on_measurement
             )
 
-    def _on_estimate(self, header: Header, x: Any) -> None:
+    def _on_estimate(self, stamp: int, label: str, x: Any) -> None:
         if not self._estimates_seen:
             self._estimates_seen = True
             self._choose_source()
         if not self._direct:
-            self._answer(header, x)
+            self._answer(stamp, label, x)
 
-    def _on_sensors(self, header: Header, y: Any) -> None:
+    def _on_sensors(self, stamp: int, label: str, y: Any) -> None:
         if self._direct:
-            self._answer(header, y)
+            self._answer(stamp, label, y)
 
-    def _on_measurement(self, header: Header, y: Any) -> None:
+    def _on_measurement(self, stamp: int, label: str, y: Any) -> None:
         if not self._direct:
-            self._measurements[nanoseconds(header.stamp)] = y
+            self._measurements[stamp] = y
             if len(self._measurements) > _MEASUREMENTS_KEPT:
                 del self._measurements[next(iter(self._measurements))]
         elif not self._sensors:
-            self._answer(header, y)
+            self._answer(stamp, label, y)
 
-    def _answer(self, header: Header, signal: Any) -> None:
-        stamp, label = nanoseconds(header.stamp), header.frame_id
+    def _answer(self, stamp: int, label: str, signal: Any) -> None:
         samples = self._timeline.place(stamp, self.now(), label == topics.INITIAL)
         if samples <= 0:
             if samples == timeline.REPEAT:
-                self._answer_again(header)
+                self._answer_again(stamp, label)
             if samples != timeline.FIRST or not self._begin(label):
                 return
             samples = 1
@@ -164,20 +160,20 @@ class ControllerNode(ConfiguredNode):
         self._watchdog.feed()
         if not self._enabled:
             self._stale = False
-            self._output.idle(header)
+            self._output.idle(stamp, label)
             return
         controller = self.controller
         if self._stale or self._measurements:
             samples = self._catch_up(samples)
         u = controller.step(controller.signal_from(signal) if self._direct else signal, samples)
-        if not u.dot(u) < 1e300:
+        if vector_fault(u.tolist(), len(u)):
             controller.clear_integrators()
             controller.hold(self.settings.safe_input)
             self._output.stop()
             self.drop("state_estimate", "the control would overflow")
             return
-        self._output.send(header, u)
-        self._references.offer(header, controller.reference)
+        self._output.send(stamp, label, u)
+        self._references.offer(stamp, label, controller.reference)
         self._stamp, self._has_driven = stamp, True
         self._samples += 1
 
@@ -202,17 +198,17 @@ class ControllerNode(ConfiguredNode):
         self._stale = False
         return samples
 
-    def _answer_again(self, header: Header) -> None:
+    def _answer_again(self, stamp: int, label: str) -> None:
         """A repeated stamp is no news, and does not put off the timeout unless its sender waits."""
         starting = time.monotonic() - self._began < _DISCOVERY_GRACE
-        if header.frame_id == topics.REPEATED or starting:
+        if label == topics.REPEATED or starting:
             self._watchdog.feed()
         elif self._stale:
             return
         if self._enabled:
-            self._output.send_again(header)
+            self._output.send_again(stamp, label)
         else:
-            self._output.idle(header)
+            self._output.idle(stamp, label)
 
     def _watch(self) -> None:
         if self._watchdog.expired():
@@ -226,32 +222,15 @@ class ControllerNode(ConfiguredNode):
         elif not self._enabled:
             self._output.finish_stopping()
 
-    def _on_reference(self, message: VectorStamped) -> None:
-        self._follow("reference", message.data)
-
-    def _on_moving_reference(self, message: MovingReference) -> None:
-        self._follow("moving_reference", message.value, message.velocity, message.acceleration)
-
-    def _follow(self, topic: str, value: Any, *derivatives: Any) -> None:
-        law = self.settings.law
-        rows = [value, *(row or [0.0] * len(value) for row in derivatives)]
+    def _on_reference(self, topic: str, message: Any) -> None:
         try:
-            for row in rows:
-                if fault := vector_fault(row, len(law.tracked.names)):
-                    raise ControlError(f"{fault} (tracking {', '.join(law.tracked.names[:8])})")
             if not self._enabled:
                 raise ControlError("the controller is disabled")
-            r, *rates = np.array(rows)
-            moving = bool(np.any(rates))
-            if not moving:
-                check_holdable(law.tracked, law.misfit, r)
+            reference = read_reference(message, self.settings.law, self.settings.timeout)
         except ControlError as error:
             self.drop(topic, str(error))
-            return
-        # A moving reference is carried on between messages, and comes to rest if they cease.
-        timeout = self.settings.timeout
-        reference = Polynomial(r, rates[0], rates[1], 0.0, timeout) if moving else Constant(r)
-        self.controller.follow(reference, from_start=True)
+        else:
+            self.controller.follow(reference, from_start=True)
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         if self._enabled and not request.data:

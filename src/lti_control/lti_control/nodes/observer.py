@@ -4,15 +4,14 @@ import time
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
-from std_msgs.msg import Header
-
 from lti_control.loop import timeline
 from lti_control.loop.input_log import InputLog
 from lti_control.nodes import topics
 from lti_control.nodes.base import OK, WARN, ConfiguredNode
 from lti_control.nodes.design_topic import DesignPublisher
-from lti_control.nodes.sensors import SensorInput, subscribe_vector
-from lti_control.nodes.topics import VectorPublisher, make_header, nanoseconds
+from lti_control.nodes.sensors import SensorInput
+from lti_control.nodes.topics import vector_fault
+from lti_control.nodes.vectors import VectorPublisher, subscribe_vector
 from lti_control.settings import observer as parameters
 from lti_control.settings.parameters import Values
 
@@ -23,9 +22,10 @@ _WAIT_POLL = 0.05
 
 
 class _Waiting(NamedTuple):
-    header: Header
-    y: Any
     stamp: int
+    label: str
+    y: Any
+    time: int
     since: float
 
 
@@ -58,7 +58,8 @@ class ObserverNode(ConfiguredNode):
         self._waiting: _Waiting | None = None
         self._was_answered: bool | None = None
         self._free_running = False
-        self._header, self._arrival, self._samples, self._missed = Header(), 0, 0, 0
+        self._stamp, self._label = 0, ""
+        self._arrival = self._samples = self._missed = 0
         self._samples_reported = 0
         self.every(_WAIT_POLL, self._stop_waiting)
         self.store({"observer_method": self.observer.design.method})
@@ -95,18 +96,18 @@ class ObserverNode(ConfiguredNode):
         design = self.observer.design
         self._design.publish(design.method, design.gain, design.poles, note=note)
 
-    def _on_measurement(self, header: Header, y: Any) -> None:
-        arrival, initial = self.now(), header.frame_id == topics.INITIAL
-        samples = self._timeline.place(nanoseconds(header.stamp), arrival, initial)
+    def _on_measurement(self, stamp: int, label: str, y: Any) -> None:
+        arrival, initial = self.now(), label == topics.INITIAL
+        samples = self._timeline.place(stamp, arrival, initial)
         if samples > 0:
             if self._waiting:
                 self._free_running = self._was_answered is True
                 self._release()
             self._arrival = arrival
             if samples == 1 and not self._inputs.answered() and self._control_is_due():
-                self._waiting = _Waiting(header, y, self._timeline.time, time.monotonic())
+                self._waiting = _Waiting(stamp, label, y, self._timeline.time, time.monotonic())
             else:
-                self._estimate(header, y, self._timeline.time, samples)
+                self._estimate(stamp, label, y, self._timeline.time, samples)
         elif samples == timeline.FIRST:
             self._arrival, self._waiting, self._was_answered = arrival, None, None
             self._free_running = False
@@ -115,17 +116,16 @@ class ObserverNode(ConfiguredNode):
             begin = (
                 self.observer.resume if self.settings.starts_at_measurement else self.observer.start
             )
-            self._publish(header, begin(y))
+            self._publish(stamp, label, begin(y))
         elif samples == timeline.REPEAT and not self._waiting:
-            self._estimates.publish(header, self.observer.estimate)
+            self._estimates.publish(stamp, label, self.observer.estimate)
 
     def _control_is_due(self) -> bool:
         if self._was_answered is None:
             return self.count_publishers(self._controls.topic_name) > 0
         return self._was_answered and not self._free_running
 
-    def _on_control(self, header: Header, u: Any) -> None:
-        stamp, label = nanoseconds(header.stamp), header.frame_id
+    def _on_control(self, stamp: int, label: str, u: Any) -> None:
         stamped = label != topics.STOP and (stamp or label == topics.INITIAL)
         self._inputs.add(stamp if stamped else None, u, self.now() - self._arrival)
         if self._waiting and (self._inputs.answered() or not (stamp or label)):
@@ -137,31 +137,30 @@ class ObserverNode(ConfiguredNode):
         if waited > _LONGEST_WAIT:
             self._release()
         else:  # the control may have gone out before this node was matched: ask again
-            label = self._header.frame_id if self._was_answered is None else topics.REPEATED
-            header = make_header(nanoseconds(self._header.stamp), label)
-            self._estimates.publish(header, self.observer.estimate)
+            label = self._label if self._label == topics.INITIAL else topics.REPEATED
+            self._estimates.publish(self._stamp, label, self.observer.estimate)
 
     def _release(self) -> None:
         if waiting := self._waiting:
             self._waiting = None
-            self._estimate(waiting.header, waiting.y, waiting.stamp, 1)
+            self._estimate(waiting.stamp, waiting.label, waiting.y, waiting.time, 1)
 
-    def _estimate(self, header: Header, y: Any, stamp: int, samples: int) -> None:
+    def _estimate(self, stamp: int, label: str, y: Any, instant: int, samples: int) -> None:
         observer = self.observer
         self._was_answered = self._inputs.answered()
-        *missed, u = self._inputs.advance(stamp, min(samples, _LONGEST_PREDICTION))
+        *missed, u = self._inputs.advance(instant, min(samples, _LONGEST_PREDICTION))
         if samples > 1:
             self._missed += samples - 1
             for earlier in missed:
                 observer.predict(earlier)
         x = observer.step(u, y)
-        if samples > _LONGEST_PREDICTION or not x.dot(x) < 1e280:
+        if samples > _LONGEST_PREDICTION or vector_fault(x.tolist(), len(x)):
             x = observer.resume(y)
-        self._publish(header, x)
+        self._publish(stamp, label, x)
 
-    def _publish(self, header: Header, estimate: Any) -> None:
-        self._estimates.publish(header, estimate)
-        self._header = header
+    def _publish(self, stamp: int, label: str, estimate: Any) -> None:
+        self._estimates.publish(stamp, label, estimate)
+        self._stamp, self._label = stamp, label
         self._samples += 1
 
 

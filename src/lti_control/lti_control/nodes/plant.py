@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from lti_control.design.sampling import to_s
@@ -16,8 +15,8 @@ from lti_control.loop.plant import Plant
 from lti_control.nodes import topics
 from lti_control.nodes.base import ERROR, OK, WARN, ConfiguredNode
 from lti_control.nodes.design_topic import DesignPublisher
-from lti_control.nodes.sensors import subscribe_vector
-from lti_control.nodes.topics import VectorPublisher, make_header, nanoseconds
+from lti_control.nodes.topics import make_header
+from lti_control.nodes.vectors import VectorPublisher, subscribe_vector
 from lti_control.settings.parameters import Values
 from lti_control.settings.plant import PlantSettings
 
@@ -105,8 +104,7 @@ class PlantNode(ConfiguredNode):
         self._repeater.cancel()
         self._timer.reset()
 
-    def _on_control(self, header: Header, u: Any) -> None:
-        stamp, label = nanoseconds(header.stamp), header.frame_id
+    def _on_control(self, stamp: int, label: str, u: Any) -> None:
         if self.settings.lockstep:
             answers = stamp >= self._stamp and (self._holding or label != topics.INITIAL)
             if answers and label != topics.STOP and not self._diverged:
@@ -147,14 +145,13 @@ class PlantNode(ConfiguredNode):
             self.get_logger().error("the state has overflowed: the loop is unstable")
 
     def _publish(self, label: str) -> None:
-        header = make_header(self._stamp, label)
         if self.settings.lockstep:
-            self._clock_publisher.publish(Clock(clock=header.stamp))
+            self._clock_publisher.publish(Clock(clock=make_header(self._stamp).stamp))
             self._sent = time.monotonic()
-        self._state.offer(header, self.plant.state)
-        self._measurement.publish(header, self.plant.output)
+        self._state.offer(self._stamp, label, self.plant.state)
+        self._measurement.publish(self._stamp, label, self.plant.output)
 
-    def _on_disturbance(self, _header: Header, disturbance: Any) -> None:
+    def _on_disturbance(self, _stamp: int, _label: str, disturbance: Any) -> None:
         self.plant.disturb(disturbance)
 
     def _on_reset(self, _request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:

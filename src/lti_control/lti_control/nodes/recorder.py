@@ -8,11 +8,10 @@ import numpy as np
 from lti_control_msgs.msg import VectorStamped
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from std_msgs.msg import Header
 
 from lti_control.arrays import Array
 from lti_control.nodes import topics
-from lti_control.nodes.topics import VectorPublisher, nanoseconds
+from lti_control.nodes.vectors import VectorPublisher, decoder
 
 _TOPICS = {
     "state": "state",
@@ -54,11 +53,12 @@ class LoopRecorder:
     def subscribe(self, node: Node, topic: str) -> None:
         """Record a topic that another process publishes."""
         place = self._places[topic]
+        decode = decoder(place.stop - place.start)
 
-        def receive(message: VectorStamped) -> None:
-            self._take(place, message.header, message.data)
+        def receive(serialised: bytes) -> None:
+            self._take(place, *decode(serialised))
 
-        node.create_subscription(VectorStamped, topic, receive, _DEEP)
+        node.create_subscription(VectorStamped, topic, receive, _DEEP, raw=True)
 
     def flush(self, keep: int = _OPEN_ROWS) -> None:
         """Write all rows but the newest `keep`."""
@@ -75,8 +75,7 @@ class LoopRecorder:
         rows = list(self._rows.values())[-3:]
         return min(rows, key=lambda row: int(np.isnan(row).sum())) if rows else None
 
-    def _take(self, place: slice, header: Header, data: Any) -> None:
-        stamp, label = nanoseconds(header.stamp), header.frame_id
+    def _take(self, place: slice, stamp: int, label: str, data: Any) -> None:
         row = self._rows.get(stamp)
         if row is None and label != topics.STOP:
             row = self._open(stamp, label)

@@ -7,37 +7,18 @@ from operator import attrgetter
 from typing import Any
 
 import numpy as np
-from lti_control_msgs.msg import VectorStamped
-from std_msgs.msg import Header
 
 from lti_control.nodes.base import ConfiguredNode
 from lti_control.nodes.topics import (
     SENSOR,
-    VectorPublisher,
-    make_header,
     nanoseconds,
     vector_fault,
 )
+from lti_control.nodes.vectors import OnVector, VectorPublisher
 from lti_control.settings.wiring import EULER_ANGLES, Sensor
-
-OnVector = Callable[[Header, Any], None]
 
 # A sensor that does not clock the loop is silent after this long, or 2.5 of its own periods.
 _LEAST_PATIENCE = 60_000_000
-
-
-def subscribe_vector(
-    node: ConfiguredNode, topic: str, size: int, callback: OnVector, qos: Any = SENSOR
-) -> Any:
-    """Pass on each VectorStamped that has `size` finite values, and drop the rest."""
-
-    def receive(message: VectorStamped) -> None:
-        if fault := vector_fault(data := message.data, size):
-            node.drop(topic, fault)
-        else:
-            callback(message.header, data)
-
-    return node.create_subscription(VectorStamped, topic, receive, qos)
 
 
 class SensorInput:
@@ -90,9 +71,9 @@ class SensorInput:
         if 0 in found and (len(found) == len(self._sensors) or not self.silent()):
             # A missing stamp is the time of receipt, on the clock that the sensor last used.
             self._clock_offset = stamp - now if stamp else self._clock_offset
-            header = make_header(max(now + self._clock_offset, 0))
-            self._callback(header, self._values.copy())
-            self.publisher.offer(header, self._values)
+            stamp = max(now + self._clock_offset, 0)
+            self._callback(stamp, "", self._values.copy())
+            self.publisher.offer(stamp, "", self._values)
         return None
 
     def _note(self, index: int, value: float, stamp: int, now: int, clocked: bool) -> None:

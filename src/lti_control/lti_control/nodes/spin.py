@@ -2,7 +2,6 @@
 
 import gc
 import signal
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -11,6 +10,7 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
 
 from lti_control.errors import ControlError
 from lti_control.nodes.base import ConfiguredNode
@@ -41,9 +41,7 @@ class Session:
         gc.freeze()
         while not self.interrupted and not until():
             # The events executor of rclpy 7.1.6 delivers nothing unless it is given a timeout.
-            end = time.monotonic() + _SLICE
-            while not self.interrupted and time.monotonic() < end:
-                self.executor.spin_once(_SLICE)
+            self.executor.spin_until_future_complete(Future(), _SLICE)
 
     def stop(self) -> None:
         """Let every node stop its robot, once."""

@@ -1,17 +1,11 @@
 """The loop's messages: their quality of service, their stamps and the labels that they carry."""
 
 import math
-from array import array
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from builtin_interfaces.msg import Time
-from lti_control_msgs.msg import VectorStamped
-from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Header
-
-from lti_control.arrays import Array
 
 RELIABLE = QoSProfile(depth=32)
 SENSOR = QoSProfile(depth=32, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -44,34 +38,7 @@ def vector_fault(data: Sequence[float], size: int) -> str:
     if len(data) != size:
         return f"expected {size} value{'s' * (size != 1)}, got {len(data)}"
     # One sum finds NaN and infinity, and numbers so large that any gain would overflow.
-    if not abs(sum(data)) < 1e150 or not max(data, default=0.0) < 1e150:
+    if not sum(map(abs, data)) < 1e150:
         finite = all(map(math.isfinite, data))
         return "a value is beyond 1e150" if finite else "it holds NaN or infinity"
     return ""
-
-
-class VectorPublisher:
-    """Publishes VectorStamped through one reused message.
-
-    `tap`, if set, also gets each header and vector: a recorder in the same process costs no DDS.
-    """
-
-    def __init__(self, node: Node, topic: str) -> None:
-        self.publisher = node.create_publisher(VectorStamped, topic, RELIABLE)
-        self.tap: Callable[[Header, Any], None] | None = None
-        self._message = VectorStamped()
-
-    def publish(self, header: Header, vector: Array) -> None:
-        """Send a vector."""
-        message = self._message
-        message.header, message.data = header, array("d", vector.tobytes())
-        self.publisher.publish(message)
-        if self.tap:
-            self.tap(header, vector)
-
-    def offer(self, header: Header, vector: Array) -> None:
-        """Send a vector that the loop does not need, if anyone listens."""
-        if self.publisher.get_subscription_count():
-            self.publish(header, vector)
-        elif self.tap:
-            self.tap(header, vector)

@@ -6,7 +6,7 @@ from lti_control.arrays import Array
 from lti_control.errors import ControlError
 from lti_control.loop import references
 from lti_control.loop.laws import Law
-from lti_control.loop.references import Reference
+from lti_control.loop.references import Constant, Reference
 from lti_control.loop.tracking import check_holdable
 from lti_control.settings.kinds import MATRIX, NON_NEGATIVE, POSITIVE, VECTOR, choice
 from lti_control.settings.parameters import Parameter, ParameterError, Values, blame
@@ -64,7 +64,7 @@ def read_reference(values: Values, law: Law) -> Reference:
     _check_holdable(law, kind, "setpoint", setpoint)
     if kind == "step":
         _check_holdable(law, kind, "reference.amplitude", setpoint + radii)
-        return references.Step(setpoint, setpoint + radii, start)
+        return references.Step(Constant(setpoint), Constant(setpoint + radii), start)
     if kind == "waypoints" and waypoints:
         _check_holdable(law, kind, "reference.waypoints", *waypoints.points)
         return waypoints
@@ -77,7 +77,7 @@ def read_reference(values: Values, law: Law) -> Reference:
         swings = setpoint + radii * np.sin(phase), setpoint + radii * np.cos(phase)
         _check_holdable(law, kind, "reference.amplitude", *swings)
         return references.Sine(setpoint, radii, phase, period, start)
-    return references.Constant(setpoint)
+    return Constant(setpoint)
 
 
 def _per_quantity(values: Values, name: str, q: int, circle: bool = False) -> Array:

@@ -47,6 +47,11 @@ def test_json_stays_strict_with_absent_and_infinite_values(name, capsys):
     assert np.isfinite(printed_json(capsys)["closed_loop_poles"]).all()
 
 
+def test_json_keeps_a_very_fast_pole_as_it_is(capsys):
+    check(Config("dc_motor"), as_json=True)
+    assert printed_json(capsys)["open_loop_poles"][-1] == pytest.approx([-1454487.3, 0])
+
+
 def test_an_unstable_design_is_reported_and_then_refused(capsys):
     with pytest.raises(ControlError, match="allow_unstable"):
         check(Config("point_mass", ["poles=1, -2"]), as_json=True)
@@ -64,8 +69,8 @@ def test_an_uncontrollable_plant_is_reported_and_then_refused(capsys):
 
 
 def test_any_other_fault_gets_its_message_alone(capsys):
-    with pytest.raises(ControlError, match="expected 2 poles"):
-        check(Config("point_mass", ["poles=-1"]))
+    with pytest.raises(ControlError, match="expected 3 poles.*velocity, integral of position"):
+        check(Config("point_mass", ["integral_action=true"]))
     assert capsys.readouterr().out == ""
 
 

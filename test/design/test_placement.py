@@ -112,6 +112,17 @@ def test_poles_that_rounding_would_move_are_refused():
         place(np.diag(np.arange(1.0, 26)), np.ones((25, 1)), -np.arange(1.0, 26))
 
 
+def test_entries_of_any_size_give_a_finite_gain_or_a_refusal():
+    rng, refusals = np.random.default_rng(0), set()
+    for _ in range(100):
+        A, B = (10.0 ** rng.uniform(-300, 300, shape) for shape in ((3, 3), (3, 1)))
+        try:
+            assert np.isfinite(place(A, B, [-1, -2, -3])).all()
+        except ControlError as error:
+            refusals.add(str(error))
+    assert any("choose other units" in refusal for refusal in refusals)
+
+
 def test_the_verification_notices_a_wrong_gain():
     def error(K):
         return polynomial_error(POINT_MASS.A, POINT_MASS.B, np.array(K), -np.ones(2), np.zeros(0))

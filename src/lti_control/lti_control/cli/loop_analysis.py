@@ -127,7 +127,7 @@ class LoopAnalysis:
         with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
             found = step_responses(self.linear, free, self.system.dt, self._horizon(self.law.poles))
             names = [self.law.tracked.names[index] for index in free]
-            return {name: s for name, s in zip(names, found, strict=True) if abs(s.final) > 1e-9}
+            return {name: s for name, s in zip(names, found, strict=True) if s.settles}
         return {}
 
     @cached_property
@@ -141,7 +141,9 @@ class LoopAnalysis:
         samples = int(min(duration / dt + 0.5, _LONGEST_RUN))
         chosen = [name.startswith("input.") for name in loop.columns()]
         try:
-            u = np.vstack([rows[:, chosen] for rows in simulate(*loop.step_objects(), samples + 1)])
+            with np.errstate(all="ignore"):
+                blocks = simulate(*loop.step_objects(), samples + 1)
+                u = np.vstack([rows[:, chosen] for rows in blocks])
         except ControlError:
             return Run(samples * dt, np.full(sum(chosen), np.inf), np.zeros(sum(chosen)))
         limits = input_limits(loop)

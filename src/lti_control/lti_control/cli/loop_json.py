@@ -24,7 +24,8 @@ def report_json(analysis: LoopAnalysis, refusal: str | None) -> str:
     ideal, true, run = analysis.continuous_loop, analysis.true_loop, analysis.run
 
     def pairs(poles: ComplexArray) -> list[list[float]]:
-        return [[max(pole.real, math.log(sys.float_info.min) / dt), pole.imag] for pole in poles]
+        at_zero = math.log(sys.float_info.min) / dt
+        return [[at_zero if np.isinf(pole.real) else pole.real, pole.imag] for pole in poles]
 
     report = {
         "dt": dt,

@@ -80,7 +80,7 @@ def _whole_loop(analysis: LoopAnalysis) -> Iterator[str]:
     rows = [row for owner, poles in owners.items() for row in _pole_rows(owner, poles, dt)]
     yield from _table(("pole s, 1/s", "from", "damping", "time constant", "|z|"), rows)
     if true := analysis.true_loop:
-        slowest = to_s(true.poles[np.argsort(-np.abs(true.poles))][:6], dt)
+        slowest = to_s(true.poles[np.argsort(-np.abs(true.poles))][:4], dt)
         yield _line("simulated plant", f"{true.kind}; slowest poles {poles_text(slowest)}")
 
 
@@ -109,7 +109,7 @@ def _steps(analysis: LoopAnalysis) -> Iterator[str]:
                 for name, step in analysis.steps.items()
             ],
         )
-    if run := analysis.run:
+    if (run := analysis.run) and run.peak_input.any():
         peaks = zip(analysis.model.inputs, run.peak_input, strict=True)
         listed = _listed(f"{name} {peak:.4g}" for name, peak in peaks)
         yield f"  Peak input in the first {run.duration:.3g} s of this file's own run: {listed}"

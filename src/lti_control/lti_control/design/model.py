@@ -1,5 +1,7 @@
 """A linear time-invariant model, and the checks on matrices that come from a caller."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +25,15 @@ class Model:
     states: tuple[str, ...]
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
+
+
+@contextmanager
+def refusing_overflow() -> Iterator[None]:
+    """Turn a factorisation's failure on numbers near the ends of the float range into a refusal."""
+    try:
+        yield
+    except np.linalg.LinAlgError:
+        raise ControlError("the entries differ too much in size; choose other units") from None
 
 
 def real_array(name: str, value: npt.ArrayLike) -> Array:

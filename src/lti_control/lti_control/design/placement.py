@@ -9,7 +9,7 @@ import numpy.typing as npt
 from lti_control.arrays import Array, ComplexArray
 from lti_control.design.assignment import verified_gain
 from lti_control.design.controllability import Modes, staircase
-from lti_control.design.model import Model, checked_pair, default_states
+from lti_control.design.model import Model, checked_pair, default_states, refusing_overflow
 from lti_control.design.poles import checked_poles, conjugate_pairs, pole_text, poles_text
 from lti_control.design.sampled_modes import (
     delta_pair,
@@ -25,6 +25,7 @@ from lti_control.errors import ControlError
 _SAME_POLE = 5e-4
 
 
+@refusing_overflow()
 def place(A: npt.ArrayLike, B: npt.ArrayLike, poles: npt.ArrayLike) -> Array:
     """Return K such that A - B K has the given eigenvalues, in continuous or discrete time.
 
@@ -136,8 +137,11 @@ class _Request:
     def _miscounted(self, given: int) -> ControlError:
         rank, n, fixed = self.modes.rank, len(self.names), self.modes.fixed_modes
         if rank == n:
+            # The names show the integrators, which are easily forgotten.
+            names = ", ".join(self.names if n <= 8 else [self.names[0], "...", self.names[-1]])
             return ControlError(
-                f"expected {n} {plural(n, 'pole')}, one for each state, got {given}"
+                f"expected {n} {plural(n, 'pole')}, one for each state, got {given}; "
+                f"the states are {names}"
             )
         advice = (
             f"Give {rank} {plural(rank, 'pole')}, one for each movable mode, or {n} that include "

@@ -9,7 +9,13 @@ from scipy.linalg import block_diag, expm
 
 from lti_control.arrays import Array, ComplexArray
 from lti_control.design.controllability import Modes, controllability
-from lti_control.design.model import Model, checked_pair, default_states, real_array
+from lti_control.design.model import (
+    Model,
+    checked_pair,
+    default_states,
+    real_array,
+    refusing_overflow,
+)
 from lti_control.design.riccati_solver import Riccati, stabilising_solution
 from lti_control.design.sampled_modes import require_unaliased
 from lti_control.design.sampling import held_input_dynamics, sampled, to_s
@@ -18,6 +24,7 @@ from lti_control.design.wording import CONTROLLER, OBSERVER, Wording, modes_text
 from lti_control.errors import ControlError
 
 
+@refusing_overflow()
 def lqr(
     A: npt.ArrayLike, B: npt.ArrayLike, Q: npt.ArrayLike, R: npt.ArrayLike, discrete: bool = False
 ) -> Array:

@@ -21,6 +21,11 @@ class StepResponse:
     final: float
 
     @property
+    def settles(self) -> bool:
+        """False if the step has no lasting effect, or rounding swamped an ill-conditioned loop."""
+        return bool(1e-9 + abs(self.values[-1] - self.final) < _BAND * abs(self.final))
+
+    @property
     def settling_time(self) -> float:
         """When the value enters a band of 2 % about the final one for good."""
         outside = np.flatnonzero(np.abs(self.values - self.final) > _BAND * abs(self.final))

@@ -44,7 +44,7 @@ bench: $(BENCH_VENV)/.installed
 
 # Needs root, iproute2 and nftables: it makes two network namespaces and cuts the link between.
 drill: setup
-	$(VENV)/bin/pytest -s test/faults/drill.py
+	$(VENV)/bin/pytest test/faults/drill.py
 
 clean:
 	rm -rf $(VENV) build install log dist .mypy_cache .pytest_cache .ruff_cache

@@ -79,6 +79,13 @@ def test_a_joint_outside_its_range_is_brought_back(name, interface):
     assert rig.positions[-1][1] <= chain.joints[1].upper
 
 
+def test_a_lagging_joint_comes_to_rest_at_its_stop():
+    rig = Rig("six_axis", dt=0.01, lag=0.04)
+    rig.run(twist(rig, 0, 0, 0, *(1.5 * rig.start.rotation[:, 2])), 6)
+    assert np.abs(rig.velocities[-100:]).max() < 1e-5
+    assert rig.positions[-1][5] == pytest.approx(3.1, abs=1e-5)
+
+
 def test_the_tool_speed_limit_covers_twists():
     rig = Rig("six_axis", max_linear_speed=0.1)
     rig.run(twist(rig, 0, 1, 0, 0, 0, 2), 0.3)

@@ -86,13 +86,11 @@ class Chain:
         return way
 
     def random_positions(self, generator: np.random.Generator) -> Vector:
-        """Uniform within the limits, and within one turn for a joint that has more."""
+        """Uniform within the limits, and within the turn nearest zero for a joint with more."""
+        starts = (max(joint.lower, min(-math.pi, joint.upper - math.tau)) for joint in self.joints)
         return [
-            generator.uniform(joint.lower, joint.upper)
-            if joint.kind == "prismatic" or joint.upper - joint.lower <= 2 * math.pi
-            else generator.uniform(-math.pi, math.pi)
-            + min(max(0.0, joint.lower + math.pi), joint.upper - math.pi)
-            for joint in self.joints
+            generator.uniform(start, min(joint.upper, start + math.tau))
+            for start, joint in zip(starts, self.joints, strict=True)
         ]
 
     def moves_with_tool(self, frame: str) -> bool:
@@ -142,9 +140,9 @@ def _describe(joint: Joint) -> ChainJoint:
             f"joint {joint.name!r} has no range (lower {lower:g}, upper {upper:g}); give it a "
             "<limit> with lower below upper, or make it continuous or fixed"
         )
-    return ChainJoint(
-        joint.name, joint.kind, lower, upper, abs(velocity) or None, abs(acceleration) or None
-    )
+    # Exporters write a limit that they do not know as zero, as -1 or as a huge number.
+    rates = (rate if 0 < rate < 1e6 else None for rate in (velocity, acceleration))
+    return ChainJoint(joint.name, joint.kind, lower, upper, *rates)
 
 
 def _build_model(path: list[Joint]) -> tuple[pin.Model, int]:

@@ -56,7 +56,7 @@ class ResolvedRate:
         self.chain, self.task, self.tuning = chain, task, tuning
         self.limits = JointLimits(chain, tuning)
         self._posture = Posture(chain, self.limits, tuning)
-        self._inverse = Inverse(len(task.axes), task.rank, len(chain.names), tuning)
+        self.inverse = Inverse(len(task.axes), task.rank, len(chain.names), tuning)
         self._rest = [0.0] * len(chain.names)
         self._held: Stops = {}
         self._period = math.nan
@@ -92,7 +92,7 @@ class ResolvedRate:
         wanted = self._restrain(solution, arm.J, demand.closing_rate / excess)
         wanted = self._bound(wanted, solution, bounds, positions)
         velocity = self._accelerate(wanted, solution.null, bounds, last)
-        return self.limits.enforce(positions, velocity, last)
+        return self.limits.enforce(positions, velocity)
 
     def brake(self, positions: Vector, last: Vector) -> Vector:
         """The next joint velocity on the way to rest; the joints all stop at the same time."""
@@ -101,7 +101,7 @@ class ResolvedRate:
             return self._rest
         steps = max(abs(v) / change for v, change in zip(last, self.limits.change, strict=True))
         share = max(0.0, 1 - 1 / steps)
-        return self.limits.enforce(positions, [share * v + 0.0 for v in last], last)
+        return self.limits.enforce(positions, [share * v + 0.0 for v in last])
 
     def _excess(self, twist: Vector) -> float:
         """How many times too fast a tool twist is; at least 1."""
@@ -116,9 +116,9 @@ class ResolvedRate:
         S = self.task.rows(arm.tool)
         x = S.dot(demand.twist) / excess if excess > 1 else S.dot(demand.twist)
         if bounds.stops and demand.may_slide:
-            solution, self._held = slide(self._inverse, S, arm.J, x, bounds.stops, held)
+            solution, self._held = slide(self.inverse, S, arm.J, x, bounds.stops, held)
             return solution
-        return self._inverse.solve(S, arm.J, x)
+        return self.inverse.solve(S, arm.J, x)
 
     def _restrain(self, solution: Solution, J: Array, closing_rate: float) -> Vector:
         """The solution's velocity, slow enough for the tool and for stopping at the target."""

@@ -12,6 +12,7 @@ RAMP_TIME = 0.1  # s to the URDF's velocity limit, where no acceleration limit i
 LEAST_ACCELERATION = 10.0  # rad/s^2 or m/s^2, likewise
 APPROACH_RATE = 10.0  # 1/s: the last stretch before a stop closes exponentially, so lag is safe
 CREEP = 0.05  # below this share of its speed limit, a braking joint counts as at its stop
+INSIDE = 1e-6  # rad or m: a joint aims this far inside its range, so that it does get there
 RETURN_SPEED = 0.25  # the share of its speed limit at which a joint returns to its range
 
 # (joint, side) -> the most that side * velocity may be; negative beyond the stop
@@ -89,10 +90,10 @@ class JointLimits:
 
     def _approach(self, joint: int, room: float) -> float:
         """The highest speed toward a stop that is `room` away; negative beyond it."""
+        room -= INSIDE
         if room >= 0:
             return min(self.speed[joint], self._braking(joint, room, self._rate))
-        back = self._braking(joint, -room, self._rate) + 0.01 * self.speed[joint]
-        return -min(back, RETURN_SPEED * self.speed[joint])
+        return -min(self._braking(joint, -room, self._rate), RETURN_SPEED * self.speed[joint])
 
     def _braking(self, joint: int, room: float, rate: float) -> float:
         if room <= 0:
@@ -101,8 +102,11 @@ class JointLimits:
         half = self.change[joint] / 2
         return min(math.sqrt(half * half + self.acceleration[joint] * room) - half, rate * room)
 
-    def enforce(self, positions: Vector, velocity: Vector, last: Vector) -> Vector:
-        """The last word: brake fully where a stop demands it, within the acceleration limit."""
+    def enforce(self, positions: Vector, velocity: Vector) -> Vector:
+        """The last word: no joint goes faster than it can stop from before its position limit.
+
+        That keeps to the acceleration limit, unless the arm was pushed or the limit just lowered.
+        """
         for joint, (start, end) in enumerate(self._clear):
             position, v = positions[joint], velocity[joint]
             if start <= position <= end and abs(v) <= self.speed[joint]:
@@ -112,8 +116,7 @@ class JointLimits:
             # One more step, then braking at a: v T + v^2 / (2 a) <= room
             most = math.sqrt(change * change + 2 * self.acceleration[joint] * max(room, 0)) - change
             if abs(v) > most:
-                v = math.copysign(most, v)
-                velocity[joint] = min(max(v, last[joint] - change), last[joint] + change)
+                velocity[joint] = math.copysign(most, v)
         return velocity
 
     def cause(self, joint: int, bound: float, position: float) -> str:

@@ -18,7 +18,7 @@ class Tuning:
     limit_margin: float = 0.0
     command_lead: PerJoint = None
     singular_threshold: float = 0.03
-    singular_damping: float = 0.005
+    singular_damping: float = 0.001
     posture: PerJoint = None
     posture_gain: float = 1.0
     limit_avoidance_gain: float = 1.0

@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -16,36 +16,34 @@ from lti_control.errors import ControlError
 MAX_URDF_BYTES = 20_000_000
 
 
-def read_description(path: Path) -> str:
-    """The URDF text of a file, with its macros expanded if it is a xacro file."""
+def read_description(path: Path, arguments: Mapping[str, str] | None = None) -> str:
+    """The URDF text of a file. A xacro file is expanded, with `arguments`."""
     try:
-        _check_size(path.stat().st_size)
-        content = path.read_bytes()
+        with path.open("rb") as file:
+            robot = _parse(file.read(MAX_URDF_BYTES + 1))
+        if path.suffix == ".xacro" or any("xacro" in part.tag for part in robot.iter()):
+            return _expand(path, dict(arguments or {}))
+        return ElementTree.tostring(robot, encoding="unicode")
     except OSError as error:
         raise ControlError(f"cannot read the URDF {path}: {error.strerror}") from None
-    if path.suffix == ".xacro" or b"<xacro:" in content:
-        return _expand(path)
-    return ElementTree.tostring(_parse(content), encoding="unicode")
+    except RecursionError:
+        raise ControlError(f"the URDF {path} is nested too deeply") from None
 
 
-def _expand(path: Path) -> str:
+def _expand(path: Path, arguments: dict[str, str]) -> str:
     try:
         import xacro
     except ImportError:
         raise ControlError(f"{path} is a xacro file; install the package xacro") from None
     try:
-        return xacro.process_file(str(path)).toxml()
+        return xacro.process_file(str(path), mappings=arguments).toxml()
     except Exception as error:  # xacro passes on whatever a macro's expression raises
         raise ControlError(f"xacro cannot expand {path}: {error}") from None
 
 
-def _check_size(size: int) -> None:
-    if size > MAX_URDF_BYTES:
-        raise ControlError(f"the URDF has {size} bytes; the limit is 20 MB")
-
-
 def _parse(text: str | bytes) -> ElementTree.Element:
-    _check_size(len(text))
+    if len(text) > MAX_URDF_BYTES:
+        raise ControlError("the URDF is too large; the limit is 20 MB")
     try:
         robot = ElementTree.fromstring(text.lstrip())
     except (ElementTree.ParseError, LookupError, ValueError) as error:

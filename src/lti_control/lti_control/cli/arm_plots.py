@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.animation import PillowWriter
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from lti_control.arrays import Array
 from lti_control.cli.arm_offline import ArmRun
@@ -53,10 +54,11 @@ def plot_run(run: ArmRun, path: Path) -> None:
 
 def animate_run(run: ArmRun, path: Path) -> None:
     """A GIF in real time, or faster if the run is long."""
-    figure, time, tool = new_figure(run.title, 4.4, 4.0), run["time"], run["tool"]
-    space = figure.add_subplot(projection="3d")
+    figure, time, tool = Figure(figsize=(4.4, 4.0)), run["time"], run["tool"]
+    figure.suptitle(literal(run.title))
+    space = figure.add_axes((-0.02, 0.1, 1.0, 0.8), projection="3d")  # fixed, so frames stay put
     arm, trace = _draw_scene(space, run)
-    caption = figure.text(0.03, 0.02, "", fontsize="small", family="monospace")
+    caption = figure.text(0.5, 0.89, "", ha="center", fontsize="small", family="monospace")
     frames = int(np.clip(time[-1] * _FRAME_RATE, 1, _MOST_FRAMES))
     writer = PillowWriter(fps=_FRAME_RATE)
     try:

@@ -69,7 +69,9 @@ class Drive:
 
     def restart(self) -> None:
         """Time has gone back, so the arm may be anywhere."""
-        self._path_due |= self._path is not None and self.controller.goal in (self._path, None)
+        self._path_due |= self._path is not None and (
+            self.stale or self.controller.goal is self._path
+        )
         self._path = None
         self._halt("the clock jumped back")
         self._timeline.reset()
@@ -123,6 +125,7 @@ class Drive:
             return None
         elapsed = (self._timeline.time - self._stepped_at) / 1e9
         self._stepped_at = self._timeline.time
+        self._stop_if_stale()  # if this process was frozen, the timer has not yet had its turn
         self._watchdog.feed()
         if self.stale or not 0 <= elapsed <= self._watchdog.timeout:
             return self.pace.period
@@ -156,6 +159,11 @@ class Drive:
 
     def _watch(self) -> None:
         self._commands.repeat_stop()
+        self._stop_if_stale()
+        self._moves.update()
+        self._reports.status(self.status)
+
+    def _stop_if_stale(self) -> None:
         if not self.stale and self._watchdog.expired():
             self._path = self._path if self.controller.goal is self._path else None
             reason = f"no joint state for {self._watchdog.timeout:g} s"
@@ -163,5 +171,3 @@ class Drive:
             self.stale = True
             self._node.get_logger().warning(f"{reason}: the arm is stopped")
             self._node.publish_diagnostics()
-        self._moves.update()
-        self._reports.status(self.status)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 PARAMETERS = (
     replace(DT, default=0.01),
     Parameter("urdf", PATH, "A URDF or xacro file. Meshes and inertias are not needed."),
+    Parameter("xacro_arguments", NAMES, "`NAME:=VALUE` for each argument of a xacro file."),
     Parameter(
         "robot_description",
         TEXT,
@@ -84,8 +85,13 @@ def read_arm(values: Values) -> Arm | None:
     if values["urdf"] and values["robot_description"]:
         raise ParameterError("urdf", "is given along with robot_description; give one of them")
     if values["urdf"]:
+        arguments = [text.partition(":=") for text in values["xacro_arguments"] or ()]
+        for name, separator, _ in arguments:
+            if not separator:
+                raise ParameterError("xacro_arguments", f"expected NAME:=VALUE, got {name!r}")
         with blame("urdf"):
-            return arm_from(read_description(Path(values["urdf"])), values)
+            mappings = {name: value for name, _, value in arguments}
+            return arm_from(read_description(Path(values["urdf"]), mappings), values)
     if values["robot_description"]:
         with blame("robot_description"):
             return arm_from(values["robot_description"], values)

@@ -16,7 +16,6 @@ PARAMETERS = (
         "initial_positions",
         VECTOR,
         "The joint positions at time 0, which may lie outside the limits. By default zero.",
-        unit="rad or m",
     ),
     Parameter(
         "actuator_lag", between(0, 1e3), "The time constant of each joint's drive.", 0.0, "s"

@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from lti_control.settings import arm, wiring
 from lti_control.settings import system as shared
-from lti_control.settings import wiring
 from lti_control.settings.common import ARM_COMMAND_TOPICS, DT, read_timeout
 from lti_control.settings.controller import SAFE_INPUT, read_safe_input
 from lti_control.settings.kinds import NAMES, POSITIVE, choice
 from lti_control.settings.parameters import Parameter, Values
 
 _MODEL = ("model.A", "model.B", "model.inputs")
+_CHAIN = ("urdf", "xacro_arguments", "robot_description", "base_link", "tip_link")
+_ARM = ("dt", "joints", "command_interface", "command_topic")
 _LOOP = (
     *(parameter for parameter in shared.PARAMETERS if parameter.name in _MODEL),
     *shared.LIMIT_PARAMETERS,
@@ -30,13 +32,15 @@ PARAMETERS = (
     *_LOOP,
     Parameter("joints", NAMES, "An arm's joints, in the order of its commands."),
     Parameter("command_interface", choice(*ARM_COMMAND_TOPICS), "What an arm's commands mean."),
+    *(parameter for parameter in arm.PARAMETERS if parameter.name in _CHAIN),
 )
 INHERITS = {
     "controller": ("dt", *(parameter.name for parameter in _LOOP)),
-    "arm_controller": ("dt", "joints", "command_interface", "command_topic"),
+    "arm_controller": (*_ARM, *_CHAIN),
 }
-ANNOUNCED = INHERITS | {
-    "controller": tuple(name for name in INHERITS["controller"] if name not in _MODEL[:2])
+ANNOUNCED = {
+    "controller": tuple(name for name in INHERITS["controller"] if name not in _MODEL[:2]),
+    "arm_controller": _ARM,
 }
 """What each controller tells a running guard, which then believes it over its own values."""
 
@@ -83,10 +87,16 @@ def build(values: Values) -> GuardSettings:
         return GuardSettings(timeout, LoopStop(tuple(safe_input.tolist()), command))
     if interface := values["command_interface"]:
         topic = values["command_topic"] or ARM_COMMAND_TOPICS[interface]
-        return GuardSettings(
-            timeout, ArmStop(topic, interface, len(values["joints"] or ()) or None)
-        )
+        return GuardSettings(timeout, ArmStop(topic, interface, _joint_count(values)))
     return GuardSettings(timeout, None)
+
+
+def _joint_count(values: Values) -> int | None:
+    """From the URDF if need be, so that a guard that starts after the controller died can stop."""
+    if values["joints"]:
+        return len(values["joints"])
+    known = arm.read_arm(values)
+    return len(known.joints) if known else None
 
 
 def _inputs_of_model(values: Values) -> tuple[str, ...]:

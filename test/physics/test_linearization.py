@@ -1,4 +1,5 @@
 import numpy as np
+import pinocchio as pin
 import pytest
 from numpy.testing import assert_allclose
 
@@ -10,6 +11,7 @@ from support.arms import ARMS
 from support.mechanisms import load_mechanism, pendulum_urdf
 
 G = 9.81
+TURNED_ORIGIN = '<origin xyz="0.1 0 -0.5" rpy="0.3 0.7 -1.1"/>'
 
 
 @pytest.mark.parametrize(("angle", "up"), [(0.0, 1), (np.pi, -1), (3.1416, -1)])
@@ -76,10 +78,26 @@ def test_the_model_predicts_mujoco(name):
         (pendulum_urdf("a", mass="-1"), "a", {}, "from 0 up"),
         (pendulum_urdf("a").replace("inertial", "other"), "a", {}, "'a' moves no mass"),
         (pendulum_urdf("a").replace("revolute", "floating"), "a", {}, "of type 'floating'"),
-        (pendulum_urdf("a", "b", extra='<mimic joint="a"/>'), "a", {}, "mimic of 'a'"),
+        (
+            pendulum_urdf("a", "b", extra='<mimic joint="a"/>'),
+            "a",
+            {},
+            "mimic one another must be locked: a b",
+        ),
         (pendulum_urdf(), "a", {}, "no moving joint"),
     ],
 )
 def test_refusals_name_the_cause(urdf, actuated, pose, reason):
     with pytest.raises(ControlError, match=reason):
         linearize(Mechanism(urdf), list(actuated), pose)
+
+
+def test_a_turned_inertia_gives_the_mass_matrix_of_the_urdf_as_written():
+    urdf = pendulum_urdf("a", "b").replace('<origin xyz="0 0 -0.5"/><mass', TURNED_ORIGIN + "<mass")
+    urdf = urdf.replace(
+        'ixx="1e-9" iyy="1e-9" izz="1e-9" ixy="0"', 'ixx="3" iyy="4" izz="5" ixy="1"'
+    )
+    written = pin.buildModelFromXML(urdf)
+    M = pin.crba(written, written.createData(), np.zeros(2))
+    B = linearize(Mechanism(urdf), ["a", "b"], {}).B
+    assert_allclose(np.triu(np.linalg.inv(B[2:])), np.triu(M))

@@ -3,7 +3,7 @@ import pytest
 from lti_control.errors import ControlError
 from lti_control.resources import share_directory
 from lti_control.settings.config import Config
-from lti_control.settings.ros2_control import connect, read_controller_file
+from lti_control.settings.ros2_control import connect, read_controller_file, require_hardware
 from support.arms import urdf_path
 
 FILES = share_directory() / "config" / "ros2_control"
@@ -58,3 +58,10 @@ def test_another_kind_of_file_is_refused(tmp_path, text):
     (path := tmp_path / "controllers.yaml").write_text(text)
     with pytest.raises(ControlError, match="expected a controller_manager section"):
         read_controller_file(path)
+
+
+@pytest.mark.parametrize("plugins", [[], ["vendor/Arm"], ["mock_components/GenericSystem", "a/B"]])
+def test_a_real_driver_is_no_mock_hardware(plugins):
+    block = "<ros2_control><hardware><plugin>{}</plugin></hardware></ros2_control>"
+    with pytest.raises(ControlError, match="expected <ros2_control> blocks with the plugin mock"):
+        require_hardware(f"<robot>{''.join(map(block.format, plugins))}</robot>", "mock")

@@ -12,7 +12,7 @@ from lti_control.errors import ControlError
 from lti_control.nodes.launching import config_nodes, node
 from lti_control.settings.config import Config
 from lti_control.settings.kinds import PATH
-from lti_control.settings.ros2_control import connect, read_controller_file
+from lti_control.settings.ros2_control import connect, read_controller_file, require_hardware
 
 ROS2_CONTROL = (
     "controller_manager",
@@ -55,6 +55,7 @@ class LaunchedRobot:
             controllers=str(self.controllers.path),
             namespace=arguments["namespace"] or "/",
         )
+        require_hardware(self.description, hardware)
         self._config, self._controller = connect(config, self.controllers, self.description)
 
     def nodes(self) -> list[Node]:

@@ -114,9 +114,9 @@ def _free_joints(
         if name in locked or actuated.count(name) > 1:
             raise ControlError(f"joint {name!r} is named twice among the actuated and locked ones")
     joints = tuple(joint for name, joint in mechanism.joints.items() if name not in locked)
-    for joint in mechanism.joints.values():
-        if joint.mimics and not {joint.name, joint.mimics} <= set(locked):
-            raise ControlError(f"joint {joint.name!r} is a mimic of {joint.mimics!r}; lock both")
+    coupled = {name for j in mechanism.joints.values() if j.mimics for name in (j.name, j.mimics)}
+    if loose := [joint.name for joint in joints if joint.name in coupled]:
+        raise ControlError(f"joints that mimic one another must be locked: {' '.join(loose)}")
     if 2 * len(joints) > MAX_STATES:
         raise ControlError(f"the model has {2 * len(joints)} states; the limit is {MAX_STATES}")
     return joints

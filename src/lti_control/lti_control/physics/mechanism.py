@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 from xml.etree import ElementTree
+
+import numpy as np
+import pinocchio as pin
 
 from lti_control.arm.urdf import Joint, Robot
 from lti_control.errors import ControlError
 
-_INERTIA_ENTRIES = ("ixx", "iyy", "izz", "ixy", "ixz", "iyz")
+_INERTIA_ENTRIES = ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")  # the upper triangle, by rows
 
 
 class MovingJoint(NamedTuple):
@@ -93,24 +97,38 @@ def _without_geometry(robot: ElementTree.Element) -> str:
         name = link.get("name", "")
         bare_link = ElementTree.SubElement(bare, "link", name=name)
         if (inertial := link.find("inertial")) is not None:
-            _check_inertial(name, inertial)
-            bare_link.append(inertial)
+            bare_link.append(_in_link_axes(name, inertial))
     bare.extend(robot.findall("joint"))
     return ElementTree.tostring(bare, encoding="unicode")
 
 
-def _check_inertial(link: str, inertial: ElementTree.Element) -> None:
+def _in_link_axes(link: str, inertial: ElementTree.Element) -> ElementTree.Element:
+    """The same inertia with no `rpy`, which MuJoCo 3.3 and older get wrong."""
+    read = partial(_inertial_numbers, link, inertial)
+    upper = np.zeros((3, 3))
+    upper[np.triu_indices(3)] = [read("inertia", entry, 1)[0] for entry in _INERTIA_ENTRIES]
+    R = pin.rpy.rpyToMatrix(*read("origin", "rpy", 3))
+    entries = (R @ (upper + np.triu(upper, 1).T) @ R.T)[np.triu_indices(3)].tolist()
+    result = ElementTree.Element("inertial")
+    ElementTree.SubElement(result, "origin", xyz=" ".join(map(repr, read("origin", "xyz", 3))))
+    ElementTree.SubElement(result, "mass", value=repr(read("mass", "value", 1)[0]))
+    attributes = dict(zip(_INERTIA_ENTRIES, map(repr, entries), strict=True))
+    ElementTree.SubElement(result, "inertia", attributes)
+    return result
+
+
+def _inertial_numbers(
+    link: str, inertial: ElementTree.Element, tag: str, attribute: str, count: int
+) -> list[float]:
     """Pinocchio's parser goes on past an unreadable inertia, and the model would be wrong."""
-    fields = [("mass", "value", 1), *(("inertia", entry, 1) for entry in _INERTIA_ENTRIES)]
-    for tag, attribute, count in [*fields, ("origin", "xyz", 3), ("origin", "rpy", 3)]:
-        element = inertial.find(tag)
-        absent = "0 0 0" if tag == "origin" else ""
-        text = absent if element is None else element.get(attribute, absent)
-        try:
-            values = [float(word) for word in text.split()]
-        except ValueError:
-            values = []
-        readable = len(values) == count and all(map(math.isfinite, values))
-        if not readable or (tag == "mass" and values[0] < 0):
-            wanted = "a number from 0 up" if tag == "mass" else f"{count} finite number(s)"
-            raise ControlError(f"link {link!r}: <{tag} {attribute}> is {text!r}; it takes {wanted}")
+    element, absent = inertial.find(tag), "0 0 0" if tag == "origin" else ""
+    text = absent if element is None else element.get(attribute, absent)
+    try:
+        values = [float(word) for word in text.split()]
+    except ValueError:
+        values = []
+    readable = len(values) == count and all(map(math.isfinite, values))
+    if not readable or (tag == "mass" and values[0] < 0):
+        wanted = "a number from 0 up" if tag == "mass" else f"{count} finite number(s)"
+        raise ControlError(f"link {link!r}: <{tag} {attribute}> is {text!r}; it takes {wanted}")
+    return values

@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
+from xml.etree import ElementTree
 
 import yaml
 
@@ -15,6 +16,8 @@ from lti_control.errors import ControlError
 from lti_control.settings import catalog
 from lti_control.settings.arm import arm_from, read_arm
 from lti_control.settings.config import Config
+
+_PLUGINS = {"mock": "mock_components/GenericSystem", "gazebo": "gz_ros2_control/GazeboSimSystem"}
 
 
 class RobotController(NamedTuple):
@@ -81,6 +84,17 @@ def _controller_file(path: Path, document: dict) -> ControllerFile:
     ]
     broadcaster = {kind: name for name, kind in types.items()}["JointStateBroadcaster"]
     return ControllerFile(path, 1 / manager.get("update_rate", 100), broadcaster, controllers)
+
+
+def require_hardware(description: str, hardware: str) -> None:
+    """Refuse any other plugin: a real driver would move the real robot in a trial run."""
+    plugins = ElementTree.fromstring(description).findall("ros2_control/hardware/plugin")
+    found = sorted({(plugin.text or "").strip() for plugin in plugins})
+    if found != [_PLUGINS[hardware]]:
+        raise ControlError(
+            f"description: expected <ros2_control> blocks with the plugin {_PLUGINS[hardware]}, "
+            f"got {', '.join(found) or 'none'}"
+        )
 
 
 def connect(

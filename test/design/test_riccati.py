@@ -70,11 +70,20 @@ def test_the_kalman_gain_is_where_the_filter_recursion_ends():
     np.testing.assert_allclose(kalman_gain(model, W, V, 0.1), L, rtol=1e-8)
 
 
-def test_a_poor_start_is_refined(monkeypatch):
-    solve = riccati_solver.solve_continuous_are
-    monkeypatch.setattr(
-        riccati_solver, "solve_continuous_are", lambda *given, s: 1.2 * solve(*given, s=s)
+@pytest.mark.parametrize("discrete", [False, True])
+def test_both_direct_solvers_agree_before_any_refinement(discrete):
+    rng = np.random.default_rng(3)
+    model, W = random_model(rng, 4, 2), random_weight(rng, 6)
+    equation = riccati_solver.Riccati(model.A, model.B, W[:4, :4], W[4:, 4:], W[:4, 4:], discrete)
+    np.testing.assert_allclose(
+        riccati_solver._schur_solution(equation), riccati_solver._scipy_solution(equation), 1e-8
     )
+
+
+@pytest.mark.parametrize("factor", [1.2, -1, np.nan])
+def test_a_poor_or_useless_direct_solution_does_not_reach_the_gain(monkeypatch, factor):
+    solve = riccati_solver._schur_solution
+    monkeypatch.setattr(riccati_solver, "_schur_solution", lambda given: factor * solve(given))
     np.testing.assert_allclose(lqr(POINT_MASS.A, POINT_MASS.B, 1, 1), [[1, 3**0.5]], rtol=1e-12)
 
 

@@ -1,4 +1,4 @@
-"""The algebraic Riccati equation: SciPy's solution, refined by Newton's method and verified."""
+"""The algebraic Riccati equation: a first solution, refined by Newton's method and verified."""
 
 import warnings
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import solve_continuous_are, solve_continuous_lyapunov, solve_discrete_are
+from scipy.linalg import schur, solve_continuous_are, solve_continuous_lyapunov, solve_discrete_are
 
 from lti_control.arrays import Array
 from lti_control.design.stability import verdict
@@ -84,12 +84,13 @@ def stabilising_solution(equation: Riccati) -> tuple[Array, Array] | None:
 
 
 def _starts(equation: Riccati) -> Iterator[tuple[Array, Array]]:
-    """Yield SciPy's answer, then any stabilising gain, from which Newton's method converges."""
+    """Yield direct solutions, then any stabilising gain, from which Newton's method converges."""
     n, m = equation.B.shape
-    with suppress(ValueError, np.linalg.LinAlgError):
-        X = _scipy_solution(equation)
-        if equation.Q.any() or not equation.stabilised_by(np.zeros((m, n))):
-            yield X, equation.gain(X)
+    if equation.Q.any() or not equation.stabilised_by(np.zeros((m, n))):
+        for solve in (_schur_solution, _scipy_solution):
+            with suppress(ValueError, np.linalg.LinAlgError):
+                X = solve(equation)
+                yield X, equation.gain(X)
     for K in _stabilising_gains(equation):
         with suppress(ValueError, np.linalg.LinAlgError):
             X = equation.correction(K, equation.residual(np.zeros((n, n)), K)[0])
@@ -111,6 +112,24 @@ def _stabilising_gains(equation: Riccati) -> Iterator[Array]:
             K = easy.gain(_scipy_solution(easy)) / scale / inputs[:, None]
             if equation.stabilised_by(K):
                 yield K
+
+
+def _schur_solution(equation: Riccati) -> Array:
+    """Laub's method (1979), several times faster than SciPy's but less tolerant of a poor R."""
+    n, B, N = len(equation.A), equation.B, equation.N
+    by_input, by_cross = np.hsplit(np.linalg.solve(equation.R, np.hstack([B.T, N.T])), [n])
+    A, G, Q = equation.motion(by_cross), B @ by_input, equation.Q - N @ by_cross
+    H = np.empty((2 * n, 2 * n))
+    H[:n, :n], H[:n, n:], H[n:, :n], H[n:, n:] = A, -G, -Q, -A.T
+    if equation.discrete:
+        # The Cayley transform of the symplectic pencil, whose difference H is, maps the unit disc
+        # onto the left half-plane.
+        H = np.linalg.solve(2 * np.eye(2 * n) + H * np.repeat([1, -1], n), H)
+    H, scale = balanced(H)
+    # The stable subspace of H is spanned by [I; X].
+    U = scale[:, None] * schur(H, sort="lhp")[1][:, :n]
+    X = np.linalg.solve(U[:n].T, U[n:].T)
+    return (X + X.T) / 2
 
 
 def _scipy_solution(equation: Riccati) -> Array:

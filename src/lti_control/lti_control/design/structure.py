@@ -22,6 +22,8 @@ def paths(links: npt.NDArray[np.bool_]) -> npt.NDArray[np.bool_]:
 
 def balanced(A: Array) -> tuple[Array, Array]:
     """Return inv(S) A S, whose rows and columns are of like size, and the diagonal of S."""
+    if not np.isfinite(A).all():  # LAPACK would print a complaint of its own.
+        return A, np.ones(len(A))
     result, _, _, scale, _ = dgebal(A, scale=1, permute=0)
     return result, scale
 

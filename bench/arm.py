@@ -98,11 +98,25 @@ def _step_rows(arm: str, case: str, share: float, rounds: int) -> Iterator[Row]:
         "mink": arm_peers.mink_step,
         "PlaCo": arm_peers.placo_step,
     }
-    works = [partial(theirs, make(problem)) for make in peers.values()]
+    steps = {peer: make(problem) for peer, make in peers.items()}
+    if case == "no limit binding":
+        _require_agreement(controller, [steps["pink"], steps["mink"]], *arrays[-1])
+    works = [partial(theirs, step) for step in steps.values()]
     mine, *others = (1e6 * time / STEPS for time in alternate(ours, *works, rounds=rounds))
     for peer, time in zip(peers, others, strict=True):
         target = None if peer == "PlaCo" else share
         yield Row(f"Arm step, {arm} axes, {case}", mine, "us", peer, time, target)
+
+
+def _require_agreement(
+    controller: ArmController, steps: list[arm_peers.Step], positions: np.ndarray, last: np.ndarray
+) -> None:
+    """The peers solve the same problem: they give the tool the velocity that we do."""
+    J = controller.arm.J
+    for step in steps:
+        expected = J @ controller.velocity
+        if np.linalg.norm(J @ step(positions, last) - expected) > 0.03 * np.linalg.norm(expected):
+            raise RuntimeError("a peer moves the tool differently, so its time would mean nothing")
 
 
 def _part_rows(rounds: int) -> Iterator[Row]:

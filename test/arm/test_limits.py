@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 from lti_control.arm.goals import TwistGoal
+from lti_control.arm.law import ResolvedRate
 from lti_control.arm.poses import Pose, sizes
+from lti_control.arm.simulation import close_loop
+from lti_control.arm.tuning import Tuning
 from lti_control.arm.waypoints import Outcome, WaypointGoal
 from support.arms import ARMS, Rig
 
@@ -36,6 +39,37 @@ def test_limits_hold_under_abrupt_random_demands(name, interface):
     assert "acceleration" in rig.limits_met
 
 
+@pytest.mark.parametrize("interface", ["velocity", "position"])
+def test_any_allowed_tuning_may_be_swapped_in_while_moving(interface):
+    generator, rig = np.random.default_rng(1), Rig("seven_axis", dt=0.01, interface=interface)
+    controller, lower, upper = rig.controller, *np.array([j[2:4] for j in rig.chain.joints]).T
+
+    def anything(size=None):
+        return np.power(10.0, generator.uniform(-6, 6, size)).tolist()
+
+    for _ in range(300):
+        tuning = Tuning(
+            *(anything(), anything(), anything(), anything(7), anything(7)),
+            limit_margin=generator.uniform(0, 2),
+            command_lead=anything(7),
+            singular_threshold=10 ** generator.uniform(-4, 0),
+            singular_damping=generator.choice([0.0, 10.0]),
+            posture=anything(7),
+            posture_gain=anything(),
+            limit_avoidance_gain=anything(),
+        )
+        controller.law = ResolvedRate(rig.chain, rig.task, tuning)
+        if generator.random() < 0.5:
+            controller.move_to(rig.tool.moved(generator.normal(size=6) * anything()))
+        else:
+            controller.move_at((generator.normal(size=6) * anything()).tolist(), "tool0")
+        for _ in range(10):
+            close_loop(controller, rig.arm, rig.dt)
+            assert controller.goal is not None  # a result that is not finite would end it
+            assert np.all((lower <= rig.arm.positions) & (rig.arm.positions <= upper))
+            assert np.all(np.abs(controller.velocity) <= 3.0 + 1e-9)
+
+
 def test_a_binding_velocity_limit_keeps_the_direction():
     rig, wanted = Rig("six_axis", max_joint_speed=0.2), np.array([0.1, 0.3, -0.2, 0, 0.1, 0])
     rig.run(twist(rig, *wanted), 0.3)
@@ -55,11 +89,11 @@ def test_spare_joints_are_used_before_slowing():
     np.testing.assert_allclose(tool_twist(rig), [0, 0.1, 0, 0, 0, 0], atol=1e-4)
 
 
-@pytest.mark.parametrize("lag", [0.0, 0.02])
+@pytest.mark.parametrize("lag", [0.0, 0.045])
 def test_a_twist_brakes_at_a_stop_on_its_line_and_can_back_off(lag):
     rig = Rig("six_axis", lag=lag, max_angular_speed=5.0)
     axis = rig.start.rotation[:, 2]
-    rig.run(twist(rig, 0, 0, 0, *(3 * axis)), 2.5)
+    rig.run(twist(rig, 0, 0, 0, *(3 * axis)), 3.5)
     assert 3.099 < np.max(np.array(rig.positions)[:, 5]) <= 3.1
     assert rig.errors(rig.start)[0] < 1e-4
     assert rig.controller.status()[4:6] == ("position", "joint_6")
@@ -80,8 +114,8 @@ def test_a_joint_outside_its_range_is_brought_back(name, interface):
 
 
 def test_a_lagging_joint_comes_to_rest_at_its_stop():
-    rig = Rig("six_axis", dt=0.01, lag=0.04)
-    rig.run(twist(rig, 0, 0, 0, *(1.5 * rig.start.rotation[:, 2])), 6)
+    rig = Rig("six_axis", dt=0.01, lag=0.08)
+    rig.run(twist(rig, 0, 0, 0, *(1.5 * rig.start.rotation[:, 2])), 8)
     assert np.abs(rig.velocities[-100:]).max() < 1e-5
     assert rig.positions[-1][5] == pytest.approx(3.1, abs=1e-5)
 

@@ -45,7 +45,7 @@ class Inverse:
         size, joints = A.shape
         G = A.dot(A.T)
         # A A' - threshold^2 I has a Cholesky factor just when no singular value is below it.
-        if dpotrf(G - self._floor)[1]:
+        if dpotrf(G - self._floor, 0, 0)[1]:
             return self._damped(S, J, A, x)
         if joints == size:
             y = dposv(G, x)[1]

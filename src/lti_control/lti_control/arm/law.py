@@ -100,7 +100,7 @@ class ResolvedRate:
         if not any(last):
             return self._rest
         steps = max(abs(v) / change for v, change in zip(last, self.limits.change, strict=True))
-        share = max(0.0, 1 - 1 / steps)
+        share = 1 - 1 / max(steps, 1.0)
         return self.limits.enforce(positions, [share * v + 0.0 for v in last])
 
     def _excess(self, twist: Vector) -> float:

@@ -10,7 +10,9 @@ from lti_control.arm.tuning import Tuning
 UNSTATED_SPEED = 1.0  # rad/s or m/s, for a joint whose URDF gives no velocity limit
 RAMP_TIME = 0.1  # s to the URDF's velocity limit, where no acceleration limit is given
 LEAST_ACCELERATION = 10.0  # rad/s^2 or m/s^2, likewise
-APPROACH_RATE = 10.0  # 1/s: the last stretch before a stop closes exponentially, so lag is safe
+# 1/s. The last stretch before a stop closes exponentially, which a velocity drive follows without
+# overshoot if it lags by at most 1 / (4 rate).
+APPROACH_RATE = 5.0
 CREEP = 0.05  # below this share of its speed limit, a braking joint counts as at its stop
 INSIDE = 1e-6  # rad or m: a joint aims this far inside its range, so that it does get there
 RETURN_SPEED = 0.25  # the share of its speed limit at which a joint returns to its range

@@ -49,7 +49,6 @@ PARAMETERS = (
         VECTOR,
         "One for each of `joints`; then, if wanted, one for each other joint in the URDF's order. "
         "By default zero, or the limit nearest to it.",
-        unit="rad or m",
     ),
     Parameter(
         "wait_for_control",

@@ -1,13 +1,16 @@
 """Live changes, on a loop whose plant is not our node."""
 
+import time
+
 import numpy as np
 import pytest
 
 pytest.importorskip("rclpy", reason="rclpy is not installed")
 from lti_control_msgs.msg import Design  # noqa: E402
 
-from lti_control.nodes.topics import LATCHED  # noqa: E402
+from lti_control.nodes.topics import LATCHED, nanoseconds  # noqa: E402
 from support.point_mass import PointMass, gains  # noqa: E402
+from support.probe import vector  # noqa: E402
 
 
 @pytest.fixture
@@ -120,3 +123,19 @@ def test_tune_sets_values_together_and_prints_the_design(processes, loop):
     missing = processes.command("tune", "controler", "poles=-1, -2")
     assert missing.wait() == 2
     assert "/controller'?" in missing.output
+
+
+def test_the_loop_is_answered_while_a_large_design_is_made(write_config, processes, probe):
+    n, rng = 150, np.random.default_rng(0)
+    A, B = rng.normal(size=(n, n)) / np.sqrt(n) - 2 * np.eye(n), rng.normal(size=(n, 10))
+    model = {"dt": 0.01, "model.A": A.tolist(), "model.B": B.tolist()}
+    processes.run(write_config(model, controller={"q": 1}))
+    controls, estimates = probe.listen("control"), probe.publisher("state_estimate", readers=1)
+    probe.node.create_timer(0.01, lambda: estimates.publish(vector(np.ones(n), time.time_ns())))
+    probe.wait(lambda: controls and not controls[-1].header.frame_id)
+    assert probe.set("controller", {"timeout": 5.0}).successful
+    old, asked = controls[-1].data, time.time_ns()
+    assert probe.set("controller", {"q": 100.0}).successful
+    probe.wait(lambda: controls[-1].data != old)
+    meanwhile = [c for c in controls if nanoseconds(c.header.stamp) > asked and c.data == old]
+    assert len(meanwhile) > 5

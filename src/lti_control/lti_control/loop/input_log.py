@@ -14,7 +14,7 @@ class InputLog:
     """
 
     def __init__(self, resting: Array, dt: float) -> None:
-        self._held, self._dt = resting, dt * 1e9
+        self.held, self._dt = resting, dt * 1e9
         self._window = max(2e9, 300 * self._dt)
         self._stamps: list[int] = []
         self._controls: list[Array] = []
@@ -51,17 +51,17 @@ class InputLog:
         """The control during each of the samples that led up to a measurement with this stamp."""
         start, stamps, unstamped = self._latest or 0, self._stamps, self._unstamped
         if samples == 1 and stamps == [start] and start < stamp and not unstamped:  # the usual case
-            self._newest_used, self._held, self._latest = stamps.pop(), self._controls.pop(), stamp
-            return [self._held]
+            self._newest_used, self.held, self._latest = stamps.pop(), self._controls.pop(), stamp
+            return [self.held]
         if unstamped and not self.answered():
             unstamped = min(unstamped[0], samples - 1), unstamped[1]
         inputs = []
         for step in range(samples):
             end = stamp if step == samples - 1 else start + (stamp - start) * (step + 0.5) / samples
             while stamps and stamps[0] < end:
-                self._newest_used, self._held = stamps.pop(0), self._controls.pop(0)
+                self._newest_used, self.held = stamps.pop(0), self._controls.pop(0)
             if unstamped and step >= unstamped[0]:
-                self._held = unstamped[1]
-            inputs.append(self._held)
+                self.held = unstamped[1]
+            inputs.append(self.held)
         self._latest, self._unstamped = stamp, None
         return inputs

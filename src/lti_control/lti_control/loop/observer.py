@@ -69,6 +69,11 @@ class Observer:
         self._first_update = self._update_from(self._stay)
         self._update = self._update_from(self._prediction)
 
+    def limit(self, limits: Limits) -> None:
+        """Take the plant to cut its input at these limits."""
+        self._limits = limits
+        self._actuator.limit(limits)
+
     def restart(self) -> None:
         """Forget everything; the next call is `start`."""
         self.estimate[:], self._input[:] = self._initial_estimate, self._system.u0

@@ -70,8 +70,12 @@ class Actuator:
     """What happens to a control on its way to the plant: it is limited, then delayed."""
 
     def __init__(self, system: System, limits: Limits) -> None:
-        self._limits = limits if limits.finite else None
         self._in_flight = deque([system.u0] * system.delay)
+        self.limit(limits)
+
+    def limit(self, limits: Limits) -> None:
+        """Cut later controls at these limits."""
+        self._limits = limits if limits.finite else None
 
     def apply(self, u: Doubles) -> Doubles:
         """Take this sample's control, and return the input that acts during it."""

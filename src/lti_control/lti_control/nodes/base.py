@@ -116,6 +116,31 @@ class ConfiguredNode(Node):
         finally:
             self._storing = False
 
+    def plan(self, parameters: list[RosParameter]) -> tuple[Values, set[str]]:
+        """The values after a request, and the live names that it sets. Changes nothing."""
+        current, declared = self.values, self.values.parameters
+        for parameter in parameters:
+            name, value = parameter.name, parameter.value
+            if name not in declared and not catalog.is_ros_parameter(name):
+                raise catalog.unknown_parameter(name, [self.NAME])
+            if value is None:
+                raise ParameterError(name, "cannot be deleted; set it to '' to clear it")
+            if name not in declared and value != self.get_parameter_or(name).value:
+                raise _fixed(name)
+        ours = {p.name: p.value for p in parameters if p.name in declared}
+        fixed = {name: value for name, value in ours.items() if not declared[name].live}
+        proposed = current.updated(fixed)
+        for name in fixed:
+            if proposed.differs(current, name):
+                raise _fixed(name)
+        live = {name: value for name, value in ours.items() if name not in fixed}
+        if not live:
+            return current, set()
+        values = current.updated(live)
+        values = values.updated(implied := self.implied(values, live))
+        replaced = {declared[name].replaces for name in live} - {""}
+        return values, {*live, *implied, *(n for n in replaced if values.differs(current, n))}
+
     def publish_diagnostics(self) -> None:
         """Publish the status now; this also happens once a second."""
         level, message, figures = self.status()
@@ -153,7 +178,7 @@ class ConfiguredNode(Node):
         # Nothing that runs later can refuse it.
         try:
             if not self._storing:
-                self._change({parameter.name: parameter.value for parameter in parameters})
+                self._change(parameters)
         except ControlError as error:
             self.get_logger().warning(f"refused, and nothing changed: {error}")
             return SetParametersResult(successful=False, reason=str(error))
@@ -162,30 +187,13 @@ class ConfiguredNode(Node):
             return SetParametersResult(successful=False, reason=f"internal error: {error!r}")
         return SetParametersResult(successful=True)
 
-    def _change(self, request: dict[str, object]) -> None:
-        declared = self.values.parameters
-        for name, value in request.items():
-            if value is None:
-                raise ParameterError(name, "cannot be deleted; set it to '' to clear it")
-            if name not in declared and not catalog.is_ros_parameter(name):
-                raise catalog.unknown_parameter(name, [self.NAME])
-            if name not in declared and value != self.get_parameter_or(name).value:
-                raise _fixed(name)
-        ours = {name: value for name, value in request.items() if name in declared}
-        proposed = self.values.updated(ours)
-        for name in ours:
-            if not declared[name].live and proposed.differs(self.values, name):
-                raise _fixed(name)
-        changes = {name: proposed[name] for name in ours if declared[name].live}
-        if not changes:
-            return
-        values = self.values.updated({name: ours[name] for name in changes})
-        values = values.updated(implied := self.implied(values, changes))
-        replaced = {declared[name].replaces for name in changes} - {"", *changes}
-        also = {*implied, *(name for name in replaced if values.differs(self.values, name))}
-        self.retune(values, {*changes, *also})
-        self.values = values
-        self.store({name: values[name] for name in also})
+    def _change(self, parameters: list[RosParameter]) -> None:
+        values, changed = self.plan(parameters)
+        if changed:
+            self.retune(values, changed)
+            self.values = values
+            if also := changed.difference(parameter.name for parameter in parameters):
+                self.store({name: values[name] for name in also})
 
 
 def _fixed(name: str) -> ParameterError:

@@ -11,9 +11,10 @@ from std_srvs.srv import SetBool
 from lti_control.errors import ControlError
 from lti_control.loop import timeline
 from lti_control.nodes import topics
-from lti_control.nodes.base import ERROR, OK, WARN, ConfiguredNode
+from lti_control.nodes.base import ERROR, OK, WARN
 from lti_control.nodes.control_output import ControlOutput
 from lti_control.nodes.design_topic import DesignPublisher
+from lti_control.nodes.designing import DesigningNode
 from lti_control.nodes.guard_link import announce_to_guard
 from lti_control.nodes.reference_topics import REFERENCE_TOPICS, read_reference
 from lti_control.nodes.sensors import SensorInput
@@ -35,7 +36,7 @@ _DISCOVERY_GRACE = 3.0
 _MEASUREMENTS_KEPT = 64
 
 
-class ControllerNode(ConfiguredNode):
+class ControllerNode(DesigningNode):
     """Answers each estimate with a control of the same stamp, and silence with `safe_input`."""
 
     NAME = "controller"
@@ -58,8 +59,8 @@ class ControllerNode(ConfiguredNode):
         self._measurement_subscription = None
         self._choose_source()
         subscribe_vector(self, "state_estimate", len(system.x0), self._on_estimate)
-        for topic, kind in REFERENCE_TOPICS.items():
-            self.create_subscription(kind, topic, partial(self._on_reference, topic), topics.SENSOR)
+        for topic, (kind, qos) in REFERENCE_TOPICS.items():
+            self.create_subscription(kind, topic, partial(self._on_reference, topic), qos)
         self.create_service(SetBool, "~/enable", self._on_enable)
         self.every(POLL_PERIOD, self._watch)
         self.store({"method": settings.law.method})
@@ -71,8 +72,11 @@ class ControllerNode(ConfiguredNode):
     def implied(self, values: Values, changed: Collection[str]) -> Mapping[str, object]:
         return parameters.implied(self.settings, values, changed)
 
-    def retune(self, values: Values, changed: Collection[str]) -> None:
-        old, new = self.settings, parameters.retune(self.settings, values, changed)
+    def redesign(self, values: Values, changed: Collection[str]) -> parameters.ControllerSettings:
+        return parameters.retune(self.settings, values, changed)
+
+    def adopt(self, settings: Any, values: Values, changed: Collection[str]) -> None:
+        old, new = self.settings, settings
         if new.law is not old.law:
             self.controller.retune(new.law)
         moved = references.NAMES.intersection(changed)

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 from lti_control.loop import timeline
 from lti_control.loop.input_log import InputLog
 from lti_control.nodes import topics
-from lti_control.nodes.base import OK, WARN, ConfiguredNode
+from lti_control.nodes.base import OK, WARN
 from lti_control.nodes.design_topic import DesignPublisher
+from lti_control.nodes.designing import DesigningNode
 from lti_control.nodes.sensors import SensorInput
 from lti_control.nodes.topics import vector_fault
 from lti_control.nodes.vectors import VectorPublisher, subscribe_vector
@@ -29,7 +30,7 @@ class _Waiting(NamedTuple):
     since: float
 
 
-class ObserverNode(ConfiguredNode):
+class ObserverNode(DesigningNode):
     """Answers each measurement at once, with one exception.
 
     A plant in lockstep measures as soon as it has a control, and that measurement can overtake
@@ -69,8 +70,11 @@ class ObserverNode(ConfiguredNode):
     def implied(self, values: Values, changed: Collection[str]) -> Mapping[str, object]:
         return parameters.implied(self.settings, values)
 
-    def retune(self, values: Values, changed: Collection[str]) -> None:
-        settings = parameters.retune(self.settings, values, changed)
+    def redesign(self, values: Values, changed: Collection[str]) -> parameters.ObserverSettings:
+        return parameters.retune(self.settings, values, changed)
+
+    def adopt(self, settings: Any, values: Values, changed: Collection[str]) -> None:
+        self.observer.limit(settings.limits)
         self.observer.retune(settings.design)
         self.settings = settings
         self._announce(parameters.METHODS.note_on_unused(settings.design.method, changed))
@@ -84,6 +88,10 @@ class ObserverNode(ConfiguredNode):
         if misfit := self._timeline.rate_misfit():
             self.warn("rate", misfit)
             return WARN, misfit, figures
+        if not self.settings.limits.admit(self._inputs.held.tolist()):
+            text = "a control is beyond this node's input limits, and is taken to have been cut"
+            self.warn("limits", f"{text}; if the robot does not cut it, widen them here too")
+            return WARN, text, figures
         return OK, "running", figures
 
     def on_clock_reset(self) -> None:

@@ -9,9 +9,12 @@ from lti_control.errors import ControlError
 from lti_control.loop.laws import Law
 from lti_control.loop.references import Constant, Polynomial, Reference
 from lti_control.loop.tracking import check_holdable
-from lti_control.nodes.topics import vector_fault
+from lti_control.nodes.topics import RELIABLE, SENSOR, vector_fault
 
-REFERENCE_TOPICS = {"reference": VectorStamped, "moving_reference": MovingReference}
+REFERENCE_TOPICS = {
+    "reference": (VectorStamped, RELIABLE),  # may be sent only once
+    "moving_reference": (MovingReference, SENSOR),
+}
 
 
 def read_reference(message: Any, law: Law, timeout: float) -> Reference:

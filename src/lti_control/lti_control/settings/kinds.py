@@ -40,7 +40,7 @@ def choice(*options: str) -> Kind:
             raise ControlError(f"expected one of {', '.join(options)}, got {quote(value)}")
         return word
 
-    return Kind(" or ".join(f"`{option}`" for option in options), parse)
+    return Kind(", ".join(f"`{option}`" for option in options), parse)
 
 
 def _number(value: object) -> float:

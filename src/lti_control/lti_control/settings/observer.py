@@ -29,7 +29,7 @@ METHODS = Methods(
 )
 PARAMETERS = (
     *shared.PARAMETERS,
-    *shared.LIMIT_PARAMETERS,
+    *shared.live(shared.LIMIT_PARAMETERS),
     wiring.SENSORS,
     Parameter(
         "initial_estimate",
@@ -105,7 +105,9 @@ def retune(
 ) -> ObserverSettings:
     """The settings after a live change."""
     values.require("observer_method")
-    return replace(settings, design=_design_and_check(settings.system, values, changed))
+    limits = shared.read_limits(values, settings.system.model.inputs)
+    design = _design_and_check(settings.system, values, changed)
+    return replace(settings, design=design, limits=limits)
 
 
 def _design_and_check(system: System, values: Values, names: Collection[str]) -> ObserverDesign:

@@ -19,7 +19,7 @@ from rclpy.parameter import Parameter
 from lti_control.nodes.main import node_class
 from lti_control.nodes.plant import PlantNode
 from lti_control.nodes.spin import Session, ros_session
-from lti_control.nodes.topics import RELIABLE, SENSOR, make_header, nanoseconds
+from lti_control.nodes.topics import RELIABLE, make_header, nanoseconds, stream_qos
 from lti_control.settings.config import Config
 
 HOPS = {"observer": ("measurement", "state_estimate"), "controller": ("state_estimate", "control")}
@@ -30,11 +30,13 @@ SLOT, TURNS = 0.25, 3
 class Relay(Node):
     """Publishes each message as it came."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, dt: float) -> None:
         super().__init__(name)
         source, destination = HOPS[name]
         publisher = self.create_publisher(VectorStamped, destination, RELIABLE)
-        self.create_subscription(VectorStamped, source, lambda m: publisher.publish(m), SENSOR)
+        self.create_subscription(
+            VectorStamped, source, lambda m: publisher.publish(m), stream_qos(dt)
+        )
 
 
 class Delays:
@@ -65,7 +67,7 @@ class Source(Node):
         super().__init__("plant")
         self._period, self._delays, self._turn = round(dt * 1e9), delays, turn
         self._publisher = self.create_publisher(VectorStamped, "measurement", RELIABLE)
-        self.create_subscription(VectorStamped, "control", self._on_control, SENSOR)
+        self.create_subscription(VectorStamped, "control", self._on_control, stream_qos(dt))
         self._message = VectorStamped(data=array("d", [0.01, 0.01]))
         self._sent: dict[int, int] = {}
         self._start, self._sample = time.monotonic_ns(), 0
@@ -148,7 +150,7 @@ def main() -> None:
             elif arguments.kind == "ours":
                 session.add(node_class(name)(config.ros_parameters(name)))
             else:
-                session.add(Relay(name))
+                session.add(Relay(name, arguments.dt))
         session.spin(lambda: delays.done)
     print(json.dumps(delays.seconds.tolist()))
     return None

@@ -37,6 +37,13 @@ def test_any_rate_advances_the_model_in_step_with_time_and_is_reported(speed):
     assert f"{100 * speed:.3g} Hz" in timeline.rate_misfit()
 
 
+def test_lost_messages_are_not_taken_for_a_slow_sensor():
+    rng, timeline = np.random.default_rng(0), Timeline(0.01, thin=True)
+    for k in np.flatnonzero(rng.random(5000) > 0.2).tolist():
+        timeline.place(START + k * DT, k * DT)
+        assert not timeline.rate_misfit()
+
+
 def test_a_clock_that_goes_back_starts_again_but_one_stray_message_does_not():
     stamps = [START + k * DT for k in (500, 501, 0, 502, 1, 2, 3)]
     assert place(stamps, range(7))[0] == [FIRST, 1, OLD, 1, OLD, FIRST, 1]

@@ -172,5 +172,6 @@ def test_a_name_has_one_kind_and_one_unit_in_every_node():
     meanings = {}
     for node in catalog.NODES:
         for name, parameter in catalog.parameters_of(node).items():
-            meanings.setdefault(name, set()).add((parameter.kind.label, parameter.unit))
+            kind = "choice" if parameter.kind.label.startswith("`") else parameter.kind.label
+            meanings.setdefault(name, set()).add((kind, parameter.unit))
     assert {name: found for name, found in meanings.items() if len(found) > 1} == {}

@@ -76,6 +76,7 @@ class _LoopWatcher:
 
         self._columns, self._progress = recording.columns, Progress(options.duration)
         self._recorder = LoopRecorder(self._columns, loop.plant.setup.system.dt, recording.add)
+        self._polled: float | None = None
         local = {t: p for node in session.nodes for t, p in getattr(node, "vectors", {}).items()}
         remote = self._recorder.tap(local)
         if remote and (options.csv or options.plot):
@@ -85,7 +86,8 @@ class _LoopWatcher:
 
     def poll(self) -> float | None:
         self._recorder.flush()
-        if (time := self._recorder.time) is not None:
+        if (time := self._recorder.time) is not None and time != self._polled:
+            self._polled = time
             self._progress.show(time, lambda: _describe(self._columns, self._recorder.recent()))
         return time
 

@@ -27,6 +27,7 @@ class Timeline:
         self._arrival: int | None = None
         self._interval, self._seen, self._old_in_a_row = self._dt, 0, 0
         self._one_step_next, self._phase = False, 0.0
+        self._median = self._dt
 
     def place(self, stamp: int, arrival: int, initial: bool = False) -> int:
         """The samples since the latest one, or else FIRST, REPEAT, OLD or EARLY.
@@ -51,8 +52,10 @@ class Timeline:
         return self._count(interval)
 
     def rate_misfit(self) -> str:
-        """What is wrong with the stream's rate, if anything."""
-        if self._seen < 30 or 0.8 < self._interval / self._dt < 1.25:
+        """What is wrong with the stream's rate, if anything. Loss leaves the median be."""
+        if self._seen < 30 or any(
+            0.8 < i / self._dt < 1.25 for i in (self._median, self._interval)
+        ):
             return ""
         effect = "samples are skipped" if self._interval < self._dt else "the design does not hold"
         return (
@@ -81,6 +84,7 @@ class Timeline:
         dt = self._dt
         self._seen += 1
         self._interval += 0.1 * (min(max(interval, 0), 5 * self._interval + dt) - self._interval)
+        self._median *= 1.02 if interval > self._median else 1 / 1.02
         self._phase += interval
         samples = round(self._phase / dt)
         if self._thin and self._interval < 0.9 * dt:

@@ -2,6 +2,7 @@
 
 import gc
 import signal
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -10,7 +11,6 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
-from rclpy.task import Future
 
 from lti_control.errors import ControlError
 from lti_control.nodes.base import ConfiguredNode
@@ -40,8 +40,11 @@ class Session:
         gc.collect()
         gc.freeze()
         while not self.interrupted and not until():
-            # The events executor of rclpy 7.1.6 delivers nothing unless it is given a timeout.
-            self.executor.spin_until_future_complete(Future(), _SLICE)
+            # The events executor of rclpy 7.1.6 delivers nothing unless it is given a timeout, and
+            # its longer spins never return while a loop in lockstep keeps its queue full.
+            end = time.monotonic() + _SLICE
+            while not self.interrupted and time.monotonic() < end:
+                self.executor.spin_once(_SLICE)
 
     def stop(self) -> None:
         """Let every node stop its robot, once."""

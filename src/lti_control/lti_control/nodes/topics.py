@@ -21,6 +21,11 @@ STOP = "stop"
 """A control that answers no measurement: the safe input, from now on."""
 
 
+def stream_qos(dt: float) -> QoSProfile:
+    """Like SENSOR, and deep enough to lose no sample in a hiccup of 0.2 s, but no deeper."""
+    return QoSProfile(depth=min(max(round(0.2 / dt), 16), 1000), reliability=SENSOR.reliability)
+
+
 def nanoseconds(stamp: Time) -> int:
     """A stamp as one integer."""
     return stamp.sec * 1_000_000_000 + stamp.nanosec

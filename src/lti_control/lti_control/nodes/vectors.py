@@ -18,7 +18,7 @@ from rclpy.serialization import deserialize_message
 
 from lti_control.arrays import Array
 from lti_control.nodes.base import ConfiguredNode
-from lti_control.nodes.topics import RELIABLE, SENSOR, make_header, nanoseconds, vector_fault
+from lti_control.nodes.topics import RELIABLE, make_header, nanoseconds, stream_qos, vector_fault
 
 OnVector = Callable[[int, str, Any], None]
 
@@ -51,7 +51,7 @@ def decoder(size: int) -> Callable[[bytes], tuple[int, str, Sequence[float]]]:
 
 
 def subscribe_vector(
-    node: ConfiguredNode, topic: str, size: int, callback: OnVector, qos: QoSProfile = SENSOR
+    node: ConfiguredNode, topic: str, size: int, callback: OnVector, qos: QoSProfile | None = None
 ) -> Any:
     """Pass on each message that has `size` finite values, and drop the rest."""
     decode = decoder(size)
@@ -65,6 +65,7 @@ def subscribe_vector(
             return node.drop(topic, fault)
         return callback(stamp, label, data)
 
+    qos = qos or stream_qos(node.values["dt"])
     return node.create_subscription(VectorStamped, topic, receive, qos, raw=True)
 
 

@@ -109,6 +109,9 @@ def retune(
     laws.check_unused(system, values, rows, changed)
     if _LAW_NAMES.intersection(changed).difference(laws.METHODS.unused(law.method, changed)):
         law = laws.read_law(system, values, rows)
+    reference = settings.reference
+    if law.method != settings.law.method or references.NAMES.intersection(changed):
+        reference = references.read_reference(values, law)
     limits = shared.read_limits(values, system.model.inputs)
     _check_within(
         limits, settings.safe_input, "input_min" if "input_min" in changed else "input_max"
@@ -116,7 +119,7 @@ def retune(
     return replace(
         settings,
         law=law,
-        reference=references.read_reference(values, law),
+        reference=reference,
         limits=limits,
         timeout=read_timeout(values, system.dt),
     )

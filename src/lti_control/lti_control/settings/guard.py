@@ -87,16 +87,8 @@ def build(values: Values) -> GuardSettings:
         return GuardSettings(timeout, LoopStop(tuple(safe_input.tolist()), command))
     if interface := values["command_interface"]:
         topic = values["command_topic"] or ARM_COMMAND_TOPICS[interface]
-        return GuardSettings(timeout, ArmStop(topic, interface, _joint_count(values)))
+        return GuardSettings(timeout, ArmStop(topic, interface, arm.count_joints(values)))
     return GuardSettings(timeout, None)
-
-
-def _joint_count(values: Values) -> int | None:
-    """From the URDF if need be, so that a guard that starts after the controller died can stop."""
-    if values["joints"]:
-        return len(values["joints"])
-    known = arm.read_arm(values)
-    return len(known.joints) if known else None
 
 
 def _inputs_of_model(values: Values) -> tuple[str, ...]:

@@ -59,7 +59,9 @@ class Robot:
         self._probe.spin(0.5)
         assert not self.command.any(), "the robot was set moving again"
         last = max(index for index, (_, command) in enumerate(self.received) if any(command))
-        return self.received[last + 1][0] - began
+        delay = self.received[last + 1][0] - began
+        print(f"stopped after {delay:.3f} s")
+        return delay
 
     def assert_commands_were_usable(self):
         assert {len(command) for _, command in self.received} == {len(self.joints)}

@@ -120,6 +120,16 @@ def test_a_lagging_joint_comes_to_rest_at_its_stop():
     assert rig.positions[-1][5] == pytest.approx(3.1, abs=1e-5)
 
 
+@pytest.mark.parametrize("noise", [0.0, 1e-5])
+def test_a_joint_at_its_stop_does_not_halt_a_motion_that_leaves_it_alone(noise):
+    rig = Rig("scara", dt=0.01, noise=noise)
+    for velocity, seconds in [([0, 0, -0.1, 0, 0, 0], 6), ([0, 0.05, 0, 0, 0, 0], 1)]:
+        rig.controller.move_at(velocity, "")
+        rig.run(rig.controller.goal, seconds)
+    assert rig.tool.position[1] - rig.start.position[1] == pytest.approx(0.05, abs=3e-3)
+    assert abs(rig.positions[-1][2] - 0.15) == pytest.approx(0.15, abs=1e-4)
+
+
 def test_the_tool_speed_limit_covers_twists():
     rig = Rig("six_axis", max_linear_speed=0.1)
     rig.run(twist(rig, 0, 1, 0, 0, 0, 2), 0.3)

@@ -18,6 +18,11 @@ def test_every_seeded_reachable_target_is_reached(name):
         assert Rig(name, dt=DT, pose_gain=GAIN).reaches(target, SECONDS)
 
 
+def test_a_detour_may_end_with_a_joint_at_its_stop():
+    rig = Rig("iiwa14", dt=DT, pose_gain=GAIN)
+    assert rig.reaches(rig.chain.pose([-2.014, 1.968, 0.095, -1.609, 0.733, 1.159, 0.69]), SECONDS)
+
+
 @pytest.mark.parametrize(("stream", "detours"), [(False, False), (True, True)])
 def test_no_detour_is_taken_when_switched_off_or_led_by_a_stream(stream, detours):
     rig = Rig("six_axis", [0, 0.4, 1.4, 0, 1.0, 2.5], dt=DT, detours=detours)

@@ -66,7 +66,7 @@ def test_the_closest_point_is_the_one_that_geometry_gives():
 
 
 def test_the_damping_sets_in_without_a_jump():
-    inverse, x = Inverse(2, 2, 2, Tuning()), np.array([0.0, 0.01])
+    inverse, x = Inverse(2, 2, Tuning()), np.array([0.0, 0.01])
     values = np.linspace(0.06, 0.0, 2001)
     J = np.zeros((len(values), 6, 2))
     J[:, 0, 0], J[:, 1, 1] = 1, values

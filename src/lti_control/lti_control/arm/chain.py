@@ -35,7 +35,7 @@ class Chain:
 
     def __init__(self, description: str, base: str | None = None, tip: str | None = None) -> None:
         robot = Robot(description)
-        self.base, self.tip = base or robot.root, tip or robot.only_leaf()
+        self.base, self.tip = robot.ends(base, tip)
         path = robot.joints_between(self.base, self.tip)
         self.joints = [_describe(joint) for joint in path if joint.kind != "fixed"]
         self.names = [joint.name for joint in self.joints]
@@ -43,7 +43,7 @@ class Chain:
         self._endless = [i for i, joint in enumerate(self.joints) if joint.kind == "continuous"]
         self._model, self._tool = _build_model(path)
         self._data = self._model.createData()
-        self._on_base, self._on_tool = robot.fixed_to(self.base), robot.fixed_to(self.tip)
+        self._on_base, self._on_tool = _fixed_to(robot, self.base), _fixed_to(robot, self.tip)
         self.length = self._length()
 
     def _check_joints(self) -> None:
@@ -145,17 +145,32 @@ def _describe(joint: Joint) -> ChainJoint:
     return ChainJoint(joint.name, joint.kind, lower, upper, *rates)
 
 
+def _origin(joint: Joint) -> pin.SE3:
+    """The pose of the joint's end link in its start link, with the joint at zero."""
+    rotation = pin.rpy.rpyToMatrix(*joint.numbers("origin", "rpy", [0.0] * 3))
+    origin = pin.SE3(rotation, np.array(joint.numbers("origin", "xyz", [0.0] * 3)))
+    return origin if joint.forward else origin.inverse()
+
+
+def _fixed_to(robot: Robot, link: str) -> dict[str, pin.SE3]:
+    """The pose in `link` of itself and of every link that is fixed to it."""
+    poses = {link: pin.SE3.Identity()}
+    for joint in robot.fixed_to(link):
+        poses[joint.end] = poses[joint.start] * _origin(joint)
+    return poses
+
+
 def _build_model(path: list[Joint]) -> tuple[pin.Model, int]:
     """A model of the chain alone, and its tool frame. A continuous joint is one plain angle."""
     model, parent, placement = pin.Model(), 0, pin.SE3.Identity()
     for joint in path:
         if joint.forward:
-            placement = placement * joint.origin()
+            placement = placement * _origin(joint)
         if joint.kind != "fixed":
             parent = model.addJoint(parent, _joint_model(joint), placement, joint.name)
             placement = pin.SE3.Identity()
         if not joint.forward:
-            placement = placement * joint.origin()
+            placement = placement * _origin(joint)
     return model, model.addFrame(pin.Frame("tool", parent, 0, placement, pin.FrameType.OP_FRAME))
 
 

@@ -73,7 +73,8 @@ class TwistGoal:
         tool = arm.tool
         twist = self._twist.dot(tool.rotation.T) if self._on_tool else self._twist
         velocity = law.task.select(twist.ravel().tolist(), tool)
-        error = law.task.error(tool, self.target)
+        # What a joint stop has withheld is no drift: it would push into the stop for ever.
+        error = law.task.error(tool, tool if law.binding.limit == "position" else self.target)
         drift = _across(error[:3], velocity[:3], LEASH[0])
         drift += _across(error[3:], velocity[3:], LEASH[1])
         xd, e = np.array(velocity), np.array(drift)

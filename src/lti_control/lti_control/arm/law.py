@@ -45,6 +45,7 @@ class Binding(NamedTuple):
 
 
 ROOM = 4.0  # rad
+GRAZE = 0.02  # a push into a stop, as a share of the fastest joint's speed, that halts nothing
 RETURNING = 0.02  # above this share of its speed limit, a return is more than noise at a stop
 _FREE, _TOOL_SPEED = Binding(), Binding("tool_speed")
 
@@ -56,7 +57,7 @@ class ResolvedRate:
         self.chain, self.task, self.tuning = chain, task, tuning
         self.limits = JointLimits(chain, tuning)
         self._posture = Posture(chain, self.limits, tuning)
-        self.inverse = Inverse(len(task.axes), task.rank, len(chain.names), tuning)
+        self.inverse = Inverse(task.rank, len(chain.names), tuning)
         self._rest = [0.0] * len(chain.names)
         self._held: Stops = {}
         self._period = math.nan
@@ -90,6 +91,8 @@ class ResolvedRate:
         solution = self._solve(demand, excess, arm, bounds)
         self.exact = solution.exact
         wanted = self._restrain(solution, arm.J, demand.closing_rate / excess)
+        if bounds.stops:
+            _let_graze(wanted, bounds.stops, 1.0 if demand.in_joints else GRAZE)
         wanted = self._bound(wanted, solution, bounds, positions)
         velocity = self._accelerate(wanted, solution.null, bounds, last)
         return self.limits.enforce(positions, velocity)
@@ -186,3 +189,11 @@ class ResolvedRate:
         if scale < 1 and self.binding.limit != "position":
             self.binding = Binding("acceleration", joint, scale * self.binding.scale)
         return velocity
+
+
+def _let_graze(velocity: Vector, stops: Stops, share: float) -> None:
+    """Drop slight pushes into stops, or a joint that rests at one would halt all the others."""
+    slight = share * max(map(abs, velocity))
+    for (joint, side), bound in stops.items():
+        if max(bound, 0.0) < side * velocity[joint] <= slight:
+            velocity[joint] = side * max(bound, 0.0)

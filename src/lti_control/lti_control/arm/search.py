@@ -4,7 +4,6 @@ import math
 from collections.abc import Generator
 
 import numpy as np
-from scipy.linalg.lapack import dposv
 
 from lti_control.arm.law import ResolvedRate
 from lti_control.arm.poses import Pose, Vector
@@ -47,7 +46,7 @@ def _descend(
         pull = e.dot(A)
         A *= np.where(pull > 0, q < upper, q > lower)
         # q += A' (A A' + damping I)^-1 e
-        step = dposv(A.dot(A.T) + (0.05 * square + 1e-10) * identity, e)[1].dot(A)
+        step = np.linalg.solve(A.dot(A.T) + (0.05 * square + 1e-10) * identity, e).dot(A)
         q = np.minimum(np.maximum(q + step, lower), upper)
         yield
     return None

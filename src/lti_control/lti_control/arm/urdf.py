@@ -8,9 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
-import numpy as np
-import pinocchio as pin
-
 from lti_control.errors import ControlError
 
 MAX_URDF_BYTES = 20_000_000
@@ -90,12 +87,6 @@ class Joint:
             )
         return values
 
-    def origin(self) -> pin.SE3:
-        """The pose of `end` in `start` with the joint at zero."""
-        rotation = pin.rpy.rpyToMatrix(*self.numbers("origin", "rpy", [0.0] * 3))
-        origin = pin.SE3(rotation, np.array(self.numbers("origin", "xyz", [0.0] * 3)))
-        return origin if self.forward else origin.inverse()
-
 
 class Robot:
     """The tree of links that a URDF describes."""
@@ -133,7 +124,7 @@ class Robot:
                 f"its links are {', '.join(self._joints)}"
             )
 
-    def only_leaf(self) -> str:
+    def _only_leaf(self) -> str:
         """The end of a robot that does not branch."""
         leaves = [
             link
@@ -155,6 +146,10 @@ class Robot:
                     queue.append(joint.end)
                     yield joint
 
+    def ends(self, base: str | None, tip: str | None) -> tuple[str, str]:
+        """By default the root and the only leaf."""
+        return base or self.root, tip or self._only_leaf()
+
     def joints_between(self, base: str, tip: str) -> list[Joint]:
         """The joints from `base` to `tip`, in that order."""
         self._require(base, "base_link")
@@ -168,9 +163,6 @@ class Robot:
             link = arrival[link].start
         return joints[::-1]
 
-    def fixed_to(self, link: str) -> dict[str, pin.SE3]:
-        """The pose in `link` of itself and of every link that only fixed joints part from it."""
-        poses = {link: pin.SE3.Identity()}
-        for joint in self._walk(link, fixed_only=True):
-            poses[joint.end] = poses[joint.start] * joint.origin()
-        return poses
+    def fixed_to(self, link: str) -> Iterator[Joint]:
+        """The joints that lead on from `link` to every link that is fixed to it."""
+        return self._walk(link, fixed_only=True)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from lti_control.arm.urdf import Robot, read_description
 from lti_control.errors import ControlError
 from lti_control.settings.common import ARM_COMMAND_TOPICS, COMMAND_TOPIC, DT
 from lti_control.settings.kinds import NAMES, NUMBER, PATH, TEXT, Kind, choice
@@ -80,22 +81,31 @@ def command_topic(values: Values) -> str:
 
 def read_arm(values: Values) -> Arm | None:
     """None if the description is to come from the topic."""
-    from lti_control.arm.urdf import read_description
+    description = _description(values)
+    with blame("urdf" if values["urdf"] else "robot_description"):
+        return arm_from(description, values) if description else None
 
-    if values["urdf"] and values["robot_description"]:
-        raise ParameterError("urdf", "is given along with robot_description; give one of them")
-    if values["urdf"]:
-        arguments = [text.partition(":=") for text in values["xacro_arguments"] or ()]
-        for name, separator, _ in arguments:
-            if not separator:
-                raise ParameterError("xacro_arguments", f"expected NAME:=VALUE, got {name!r}")
-        with blame("urdf"):
-            mappings = {name: value for name, _, value in arguments}
-            return arm_from(read_description(Path(values["urdf"]), mappings), values)
+
+def count_joints(values: Values) -> int | None:
+    """The length of a command, where the parameters tell. It needs no Pinocchio."""
+    if values["joints"] or not (description := _description(values)):
+        return len(values["joints"] or ()) or None
+    robot = Robot(description)
+    joints = robot.joints_between(*robot.ends(values["base_link"], values["tip_link"]))
+    return sum(joint.kind != "fixed" for joint in joints) or None
+
+
+def _description(values: Values) -> str | None:
+    if not values["urdf"]:
+        return values["robot_description"]
     if values["robot_description"]:
-        with blame("robot_description"):
-            return arm_from(values["robot_description"], values)
-    return None
+        raise ParameterError("urdf", "is given along with robot_description; give one of them")
+    arguments = [text.partition(":=") for text in values["xacro_arguments"] or ()]
+    for name, separator, _ in arguments:
+        if not separator:
+            raise ParameterError("xacro_arguments", f"expected NAME:=VALUE, got {name!r}")
+    with blame("urdf"):
+        return read_description(Path(values["urdf"]), {name: value for name, _, value in arguments})
 
 
 def arm_from(description: str, values: Values) -> Arm:

@@ -76,6 +76,13 @@ def test_the_damping_sets_in_without_a_jump():
     assert speeds[-1] == 0
 
 
+def test_a_lost_direction_is_seen_whichever_way_rounding_falls():
+    generator, inverse = np.random.default_rng(0), Inverse(6, 7, Tuning())
+    for _ in range(200):
+        J = generator.normal(size=(6, 5)) @ generator.normal(size=(5, 7))
+        assert not inverse.solve(np.eye(6), J, generator.normal(size=6)).exact
+
+
 def test_a_planar_arm_is_not_singular_for_being_planar():
     joints = [("revolute", "0.3 0 0", "0 0 1")] * 3 + [("fixed", "0.2 0 0", "1 0 0")]
     chain = Chain(serial_urdf(*joints))

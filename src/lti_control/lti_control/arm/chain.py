@@ -64,10 +64,10 @@ class Chain:
 
     def kinematics(self, positions: Vector) -> tuple[Pose, Array]:
         """The tool's pose, and the Jacobian J with [v, w] = J q' at the tool's origin."""
-        model, data, q = self._model, self._data, np.array(positions)
-        pin.forwardKinematics(model, data, q)
+        model, data = self._model, self._data
+        # This also places the joints, which is all that the tool's pose needs.
+        J = pin.computeFrameJacobian(model, data, np.array(positions), self._tool, _BASE_AXES)
         tool = pin.updateFramePlacement(model, data, self._tool)
-        J = pin.computeFrameJacobian(model, data, q, self._tool, _BASE_AXES)
         return Pose(tool.translation, tool.rotation), J if J.ndim == 2 else J[:, None]
 
     def pose(self, positions: Vector) -> Pose:

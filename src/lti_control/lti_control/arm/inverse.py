@@ -6,6 +6,7 @@ and still lets it converge on a target that lies close to a singularity.
 """
 
 import math
+from functools import cache
 from operator import mul
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ SETTLING = 0.03  # s: the time scale on which the arm settles into a singular po
 ESCAPE_SPEED = 0.5  # rad/s out of a singular pose
 ESCAPE_CURVATURE = 0.02  # the least gain, per radian squared, that is worth leaving for
 _FACTORED = eigenpy.ComputationInfo.Success
+_identity = cache(np.eye)
 
 
 class Solution(NamedTuple):
@@ -39,31 +41,30 @@ class Inverse:
         self._damping = tuning.singular_damping
         # Eigen's solvers come with Pinocchio. NumPy's are slower, and SciPy's take 25 MB.
         self._cholesky, self._eigen = eigenpy.LLT(), eigenpy.SelfAdjointEigenSolver()
-        self.identity = np.eye(joints)
-        self._upper = np.triu(np.ones((joints, joints)), 1) + self.identity / 2
+        self._upper = np.triu(np.ones((joints, joints)), 1) + np.eye(joints) / 2
 
     def solve(self, S: Array, J: Array, x: Array) -> Solution:
         """J has six rows and a column for each joint that may move, base to tip."""
         A = S.dot(J)
-        size, joints = shape = A.shape
-        if joints < size or self._cholesky.compute(A.dot(A.T)).info() != _FACTORED:
-            return self._damped(S, J, A, x)
-        # pinv(A)' = (A A')^-1 A, whose squares add up to the sum of 1 / sigma^2
-        P = self._cholesky.solve(A).reshape(shape)
-        entries = P.ravel("K")
-        if not entries.dot(entries) * self._threshold**2 < 1:
-            return self._damped(S, J, A, x)
-        velocity, N = x.dot(P), None
-        if joints > size:
-            # N = I - pinv(A) A
-            N = (self.identity if joints == len(self.identity) else np.eye(joints)) - A.T.dot(P)
-        return Solution(velocity, P.dot(velocity), N, 1.0, True)
+        size, joints = A.shape
+        G = A.dot(A.T)
+        if joints < size or self._cholesky.compute(G).info() != _FACTORED:
+            return self._damped(S, J, A, G, x)
+        # The squares of the entries of inv(A A') add up to the sum of 1 / sigma^4.
+        entries = self._cholesky.solve(_identity(size)).ravel("K")
+        if not entries.dot(entries) * self._threshold**4 < 1:
+            return self._damped(S, J, A, G, x)
+        # q' = A' inv(A A') x, N = I - A' inv(A A') A
+        G_inverse = entries.reshape(size, size)
+        y = G_inverse.dot(x)
+        N = _identity(joints) - A.T.dot(G_inverse.dot(A)) if joints > size else None
+        return Solution(y.dot(A), y, N, 1.0, True)
 
-    def _damped(self, S: Array, J: Array, A: Array, x: Array) -> Solution:
+    def _damped(self, S: Array, J: Array, A: Array, G: Array, x: Array) -> Solution:
         joints = A.shape[1]
         rank = min(self._rank, joints)
         # A A' = U diag(sigma^2) U', the smallest first
-        solver = self._eigen.compute(A.dot(A.T))
+        solver = self._eigen.compute(G)
         U = solver.eigenvectors().reshape(len(A), -1)
         squares = [abs(square) for square in solver.eigenvalues().ravel().tolist()]
         along, limit = x.dot(U).tolist(), self._threshold**2

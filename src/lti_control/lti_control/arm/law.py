@@ -1,7 +1,7 @@
 """One step of resolved-rate control: a tool velocity in, joint velocities within limits out."""
 
 import math
-from operator import sub
+from operator import le, sub
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +58,7 @@ class ResolvedRate:
         self.limits = JointLimits(chain, tuning)
         self._posture = Posture(chain, self.limits, tuning)
         self.inverse = Inverse(task.rank, len(chain.names), tuning)
+        self._gentlest = min(self.limits.acceleration)
         self._rest = [0.0] * len(chain.names)
         self._held: Stops = {}
         self._period = math.nan
@@ -136,13 +137,15 @@ class ResolvedRate:
         speed = math.hypot(*velocity)
         nearness = min(math.hypot(*solution.dual.tolist()), speed / self.tuning.singular_threshold)
         closing_rate = max(closing_rate, nearness / ROOM)
+        if share == 1 and closing_rate * speed <= self._gentlest:
+            return velocity
         # A joint has d = v / rate to go, and can stop there at a / 2 if (share v)^2 <= a d.
         for joint, acceleration in enumerate(self.limits.acceleration):
             needed = closing_rate * abs(velocity[joint])
             if needed * share * share > acceleration:
                 share = math.sqrt(acceleration / needed)
                 self.binding = Binding("acceleration", joint, share)
-        return velocity if share == 1 else [share * v for v in velocity]
+        return [share * v for v in velocity]
 
     def _bound(
         self, velocity: Vector, solution: Solution, bounds: Bounds, positions: Vector
@@ -150,17 +153,11 @@ class ResolvedRate:
         """The task within the velocity bounds, then as much of the posture as still fits."""
         low, high, stops = bounds
         N = solution.null
-        if reach(self._rest, velocity, low, high)[1] >= 0:
-            relief = N if solution.freedom == 1 else None
-            velocity, share, joint = fit(self._rest, velocity, relief, low, high)
-            if joint >= 0:
-                at_high = high[joint] - velocity[joint] < velocity[joint] - low[joint]
-                bound = high[joint] if at_high else low[joint]
-                limit = self.limits.cause(joint, bound, positions[joint])
-                self.binding = Binding(limit, joint, share * self.binding.scale)
         wish = None if N is None else self._posture.velocity(positions, self._period)
-        if N is not None and wish is not None:
-            spare = N.dot(wish).tolist()
+        spare = None if N is None or wish is None else N.dot(wish).tolist()
+        if not (all(map(le, low, velocity)) and all(map(le, velocity, high))):
+            velocity = self._slow(velocity, N if solution.freedom == 1 else None, bounds, positions)
+        if spare:
             share = solution.freedom**2 * reach(velocity, spare, low, high)[0]
             velocity = advance(velocity, spare, share)
         self.returning = False
@@ -169,6 +166,17 @@ class ResolvedRate:
             if (joint, side) in self._held or side * velocity[joint] > bound + 1e-9:
                 velocity[joint] = side * bound
                 self.binding = Binding("position", joint, self.binding.scale)
+        return velocity
+
+    def _slow(self, velocity: Vector, N: Array | None, bounds: Bounds, positions: Vector) -> Vector:
+        """Use the spare joints, then slow down, and note which limit it was."""
+        low, high, _ = bounds
+        velocity, share, joint = fit(self._rest, velocity, N, low, high)
+        if joint >= 0:
+            at_high = high[joint] - velocity[joint] < velocity[joint] - low[joint]
+            bound = high[joint] if at_high else low[joint]
+            limit = self.limits.cause(joint, bound, positions[joint])
+            self.binding = Binding(limit, joint, share * self.binding.scale)
         return velocity
 
     def _accelerate(self, wanted: Vector, N: Array | None, bounds: Bounds, last: Vector) -> Vector:

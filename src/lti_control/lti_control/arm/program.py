@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lti_control.arm.detour import DetourGoal
-from lti_control.arm.goals import Goal, PathGoal
+from lti_control.arm.controller import ArmController
+from lti_control.arm.goals import PathGoal
 from lti_control.arm.paths import Circle, spline_from
-from lti_control.arm.poses import Pose
+from lti_control.arm.poses import Pose, Vector
 from lti_control.arrays import Array
 
 
@@ -22,15 +22,18 @@ class Program:
     poses: Array
     relative: bool
 
-    def goal(self, start: Pose) -> Goal:
-        """The motion for a tool that is now at `start`."""
-        if self.kind == "circle":
-            return PathGoal(Circle(start, self.radius, self.period, self.plane))
+    def begin(self, controller: ArmController, positions: Vector) -> None:
+        """Make this the goal of a controller whose arm is at `positions`."""
+        controller.observe(positions)
+        start = controller.arm.tool
         poses = [self._pose(row, start) for row in self.poses]
-        if self.kind == "pose":
-            return DetourGoal(poses[0])
-        times = np.linspace(0, self.period, len(poses) + 1)[1:].tolist()
-        return PathGoal(spline_from(start, times, poses, np.zeros((len(poses), 6))))
+        if self.kind == "circle":
+            controller.goal = PathGoal(Circle(start, self.radius, self.period, self.plane))
+        elif self.kind == "pose":
+            controller.move_to(poses[0])
+        else:
+            times = np.linspace(0, self.period, len(poses) + 1)[1:].tolist()
+            controller.goal = PathGoal(spline_from(start, times, poses, np.zeros((len(poses), 6))))
 
     def duration(self) -> float:
         """Long enough to see all of it."""

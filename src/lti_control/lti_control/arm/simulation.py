@@ -54,7 +54,7 @@ def simulate(
 ) -> Iterator[Vector]:
     """A row for each sample from time 0 to `end`."""
     if program:
-        controller.goal = program.goal(controller.chain.pose(arm.positions.tolist()))
+        program.begin(controller, arm.positions.tolist())
     for sample in range(math.floor(end / dt + 1e-6) + 1):
         close_loop(controller, arm, dt)
         yield row(sample * dt, controller)

@@ -39,7 +39,7 @@ def _solve_holding(inverse: Inverse, S: Array, J: Array, x: Array, held: Stops) 
     if not free:
         return Solution(np.zeros(joints), x, None, 0.0, False)
     # E spreads the free joints' velocities over all joints.
-    E = inverse.identity.take(free, axis=1)
+    E = np.eye(joints).take(free, axis=1)
     x = x - S.dot(J.dot([fixed.get(joint, 0.0) for joint in range(joints)]))
     velocity, dual, N, freedom, exact = inverse.solve(S, J.dot(E), x)
     return Solution(E.dot(velocity), dual, None if N is None else E.dot(N).dot(E.T), freedom, exact)

@@ -154,8 +154,8 @@ class Drive:
         if controller.goal is not None or not self.enabled:
             self._path_due = False
         elif self._commands.publisher.get_subscription_count():
-            program, self._path_due = self._node.settings.program, False
-            self._path = controller.goal = program.goal(controller.chain.pose(positions))
+            self._node.settings.program.begin(controller, positions)
+            self._path, self._path_due = controller.goal, False
 
     def _watch(self) -> None:
         self._commands.repeat_stop()

@@ -61,3 +61,24 @@ def test_the_package_and_simulate_import_no_ros():
         "sys.exit(str({'rclpy', 'pinocchio', 'matplotlib'} & set(sys.modules)).strip('set()') or 0)"
     )
     assert subprocess.run([sys.executable, "-c", code], timeout=60, check=False).returncode == 0
+
+
+@pytest.mark.parametrize("command", ["check", "simulate"])
+@pytest.mark.parametrize(
+    ("plant", "message"),
+    [
+        ({"dt": 0.001}, "dt: is 0.001 s for the plant, 0.01 s for the observer"),
+        ({"model.C": "1 0; 0 1"}, "model.C: the observer's model has 1 output, and the plant's 2"),
+        ({"model.B": "1 0; 0 1"}, "model.B: the observer's model has 1 input, and the plant's 2"),
+    ],
+)
+def test_sections_that_do_not_fit_together_are_refused(
+    command, plant, message, write_config, capsys
+):
+    config = write_config(plant=plant, observer={"observer_poles": "-5, -6"})
+    assert main([command, str(config)]) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_a_disturbance_may_be_put_off_for_ever():
+    assert main(["simulate", "point_mass", "--set", "disturbance_time=1e308"]) == 0

@@ -9,7 +9,7 @@ from lti_control.cli.loop_text import report_text
 from lti_control.errors import ControlError
 from lti_control.settings import controller
 from lti_control.settings.config import Config
-from lti_control.settings.loop import LoopSettings, read_loop
+from lti_control.settings.loop import LoopSettings, read_loop, require_one_rate
 from lti_control.settings.system import read_system
 
 
@@ -34,6 +34,7 @@ def check(config: Config, as_json: bool = False, plot: str | Path | None = None)
 def analyse(config: Config) -> LoopAnalysis:
     """Design a file's loop and analyse it on the controller's model."""
     loop = read_loop(config)
+    require_one_rate(config, loop)
     return LoopAnalysis((loop.controller or loop.observer or loop.plant.setup).system, loop)
 
 

@@ -15,7 +15,7 @@ from lti_control.cli.recording import Recording
 from lti_control.errors import ControlError
 from lti_control.loop import simulation
 from lti_control.settings.config import Config
-from lti_control.settings.loop import LoopSettings, read_loop, require_closed
+from lti_control.settings.loop import LoopSettings, read_loop, require_closed, require_one_rate
 from lti_control.settings.summary import design_summary
 
 _DEFAULT_DURATION = 10.0
@@ -33,6 +33,7 @@ def simulate(config: Config, options: RunOptions) -> None:
     """Run the loop without ROS."""
     loop = _read(config, options)
     require_closed(config)
+    require_one_rate(config, loop)
     if "plant" not in config.nodes:
         print("no plant section: simulating the linear model, from its operating point")
     if loop.observer:

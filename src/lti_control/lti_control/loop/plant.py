@@ -53,7 +53,7 @@ class Plant:
         self.sample = 0
         self.state[:], self._input[:] = setup.initial_state, setup.system.u0
         self._disturbance[:] = 0.0
-        self._onset = round(setup.disturbance_time / setup.system.dt)
+        self._onset = round(min(setup.disturbance_time / setup.system.dt, 1e18))
         self._actuator = Actuator(setup.system, setup.limits)
         self._random = np.random.default_rng(setup.seed)
         self._observation.dot(self._vector, self.output)

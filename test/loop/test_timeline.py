@@ -72,3 +72,18 @@ def test_a_stop_acts_from_when_it_arrived():
     log.add(None, [0], 2 * DT)
     log.add(None, [0], 3 * DT)
     assert log.advance(START + 4 * DT, 4) == [[7], [7], [0], [0]]
+
+
+def test_only_silence_at_the_first_skipped_message_means_lockstep():
+    def sender_waits(count, stamp_of):
+        arrivals = [START + k * DT // 10 for k in range(count)]
+        counts, timeline = place(map(stamp_of, arrivals), arrivals)
+        assert counts[-1] == EARLY
+        assert not timeline.sender_waits(arrivals[-1] + DT)
+        return timeline.sender_waits(arrivals[-1] + 20 * DT)
+
+    first = place([START + k * DT // 10 for k in range(9)])[0].index(EARLY) + 1
+    assert sender_waits(first, lambda arrival: arrival)
+    assert sender_waits(first, lambda _arrival: 0)
+    assert not sender_waits(first, lambda arrival: arrival - START + 1)
+    assert not sender_waits(first + 1, lambda arrival: arrival)

@@ -1,12 +1,20 @@
 """Live changes, on a loop whose plant is not our node."""
 
 import time
+from itertools import permutations
 
 import numpy as np
 import pytest
 
+from lti_control.settings.catalog import parameters_of
+from support.configs import MEASURED_POINT_MASS, POINT_MASS
+
 pytest.importorskip("rclpy", reason="rclpy is not installed")
 from lti_control_msgs.msg import Design  # noqa: E402
+from rcl_interfaces.msg import Parameter as Named  # noqa: E402
+from rcl_interfaces.srv import GetParameters, SetParameters  # noqa: E402
+from rclpy.parameter import Parameter  # noqa: E402
+from std_srvs.srv import SetBool  # noqa: E402
 
 from lti_control.nodes.topics import LATCHED, nanoseconds  # noqa: E402
 from support.point_mass import PointMass, gains  # noqa: E402
@@ -139,3 +147,76 @@ def test_the_loop_is_answered_while_a_large_design_is_made(write_config, process
     probe.wait(lambda: controls[-1].data != old)
     meanwhile = [c for c in controls if nanoseconds(c.header.stamp) > asked and c.data == old]
     assert len(meanwhile) > 5
+
+
+DESIGNS = [
+    {"method": "output_feedback", "output_gain": [2.0, 3.0], "setpoint": [1.0, 0.0]},
+    {"method": "gain", "gain": [11.0, 6.0, 6.0], "integral_action": True, "setpoint": 2.0},
+    {"method": "gain", "gain": [3.0, 4.0], "integral_action": False},
+    {"method": "second_order", "stiffness": 4.0, "damping": 5.0},
+    {"method": "place", "settling_time": 2.0},
+    {"method": "place", "poles": "-2±1j"},
+]
+
+
+def test_any_dump_loads_over_any_other_design(write_config, processes, probe):
+    processes.run(write_config(MEASURED_POINT_MASS, controller={"poles": "-1, -1"}))
+    designs, dumps = probe.listen("controller/design", Design, LATCHED), []
+    names = sorted(parameters_of("controller"))
+
+    def announced(change, *arguments):
+        revision = probe.wait(lambda: designs)[-1].revision
+        result = change(*arguments)
+        probe.wait(lambda: designs[-1].revision > revision)
+        return result, (designs[-1].method, list(designs[-1].gain))
+
+    def load(parameters):
+        results = probe.call("controller/set_parameters", SetParameters, parameters=parameters)
+        return [p.name for p, r in zip(parameters, results.results, strict=True) if r.reason]
+
+    for values in DESIGNS:
+        result, design = announced(probe.set, "controller", values)
+        assert result.successful, result.reason
+        dump = probe.call("controller/get_parameters", GetParameters, names=names).values
+        dumps.append((design, [Named(name=n, value=v) for n, v in zip(names, dump, strict=True)]))
+    stranger = Parameter("observer_poles", value="-5, -6").to_parameter_msg()
+    for pair in permutations(dumps, 2):
+        for design, dump in pair:
+            assert announced(load, [stranger, *dump]) == (["observer_poles"], design)
+
+
+def test_a_law_that_nothing_would_feed_is_refused(write_config, processes, probe):
+    model = POINT_MASS | {"model.A": "0 1; 0 -1"}
+    processes.run(write_config(model, controller={"output_gain": 1}))
+    result = probe.set("controller", {"method": "place", "poles": [-1, -2]})
+    assert not result.successful
+    assert "start an observer" in result.reason
+    probe.publisher("state_estimate", readers=1)
+    probe.wait(lambda: probe.set("controller", {"method": "place", "poles": [-1, -2]}).successful)
+
+
+def test_a_ramp_goes_on_when_the_law_changes_its_source(write_config, processes, probe):
+    controller = {"output_gain": 1, "reference.type": "ramp", "timeout": 5.0}
+    model = POINT_MASS | {"model.A": "0 1; 0 -1"}
+    observer = {"observer_poles": "-5, -6"}
+    processes.run(write_config(model, plant={}, observer=observer, controller=controller))
+    references = probe.listen("active_reference")
+    for values in ({"method": "place", "poles": [-1, -2]}, {"method": "output_feedback"}, None):
+        references.clear()
+        probe.wait(lambda: len(references) > 30)
+        assert not values or probe.set("controller", values).successful
+        count = len(references)
+        probe.wait(lambda count=count: len(references) > count + 10)
+        assert np.diff([r.data[0] for r in references[20:]]).min() >= 0
+
+
+def test_retuning_while_disabled_does_not_pull_to_the_old_place(write_config, processes, probe):
+    processes.run(write_config(MEASURED_POINT_MASS, controller={"poles": "-4, -4", "setpoint": 1}))
+    plant = PointMass(probe, full_state=True)
+    plant.connect()
+    probe.call("controller/enable", SetBool, data=False)
+    assert probe.set("controller", {"integral_action": True}).successful
+    plant.x = np.array([-2.0, 0.0])
+    plant.step()
+    probe.call("controller/enable", SetBool, data=True)
+    assert plant.step() == pytest.approx(0, abs=1e-9)

@@ -21,18 +21,23 @@ class InputLog:
         self._unstamped: tuple[float, Array] | None = None
         self._latest: int | None = None
         self._newest_used = -1
+        self._answered_unstamped = False
 
     def restart(self, stamp: int) -> None:
         """Begin at a measurement with this stamp."""
         keep = bisect_left(self._stamps, stamp + 2 * self._dt)
         del self._stamps[keep:], self._controls[keep:]
-        self._latest, self._newest_used = stamp, -1
+        self._latest, self._newest_used, self._answered_unstamped = stamp, -1, False
 
-    def add(self, stamp: int | None, u: Array, since_measurement: int) -> None:
-        """Note a control. Duplicates, and those overtaken by a later one, change nothing."""
+    def add(self, stamp: int | None, u: Array, since_measurement: int, stop: bool = False) -> None:
+        """Note a control. Duplicates, and those overtaken by a later one, change nothing.
+
+        One with no usable stamp answers the latest measurement, unless it is a `stop`.
+        """
         if stamp is None or (self._latest is not None and abs(stamp - self._latest) > self._window):
             if self._unstamped is None or list(self._unstamped[1]) != list(u):
                 self._unstamped = since_measurement / self._dt, u
+            self._answered_unstamped |= not stop
             return
         if stamp <= self._newest_used:
             return
@@ -45,11 +50,13 @@ class InputLog:
 
     def answered(self) -> bool:
         """Whether the control for the latest measurement is in."""
-        return bool(self._stamps) and self._stamps[-1] >= (self._latest or 0)
+        stamps = self._stamps
+        return (bool(stamps) and stamps[-1] >= (self._latest or 0)) or self._answered_unstamped
 
     def advance(self, stamp: int, samples: int) -> list[Array]:
         """The control during each of the samples that led up to a measurement with this stamp."""
         start, stamps, unstamped = self._latest or 0, self._stamps, self._unstamped
+        self._answered_unstamped = False
         if samples == 1 and stamps == [start] and start < stamp and not unstamped:  # the usual case
             self._newest_used, self.held, self._latest = stamps.pop(), self._controls.pop(), stamp
             return [self.held]

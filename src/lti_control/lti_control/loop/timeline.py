@@ -10,6 +10,7 @@ EARLY = 0
 """Between two samples, from a sensor that is faster than dt."""
 
 _SECOND = 1_000_000_000
+_PATIENCE = _SECOND // 10
 
 
 class Timeline:
@@ -17,7 +18,7 @@ class Timeline:
 
     def __init__(self, dt: float, thin: bool) -> None:
         """With `thin`, a stream that is faster than dt is cut down to one sample each dt."""
-        self._dt, self._thin = dt * _SECOND, thin
+        self._dt, self.thin = dt * _SECOND, thin
         self.reset()
 
     def reset(self) -> None:
@@ -28,6 +29,8 @@ class Timeline:
         self._interval, self._seen, self._old_in_a_row = self._dt, 0, 0
         self._one_step_next, self._phase = False, 0.0
         self._median = self._dt
+        self._first_skipped: int | None = None
+        self._in_lockstep = False
 
     def place(self, stamp: int, arrival: int, initial: bool = False) -> int:
         """The samples since the latest one, or else FIRST, REPEAT, OLD or EARLY.
@@ -51,6 +54,20 @@ class Timeline:
         self._arrival, self._one_step_next, self._old_in_a_row = arrival, False, 0
         return self._count(interval)
 
+    def sender_waits(self, now: int) -> bool:
+        """Whether the stream fell silent at the very first message that was skipped.
+
+        Then it is no fast sensor, but a plant in lockstep that does not stamp with its own time.
+        Place that message again: from now on each one counts as one sample.
+        """
+        if self._in_lockstep or self._arrival is None or self._first_skipped != self._seen:
+            return False
+        own_time = self._stamp is not None and abs(self._stamp - self._arrival) > _SECOND
+        if own_time or now - self._arrival < _PATIENCE + min(self._dt, _PATIENCE / 2):
+            return False
+        self._in_lockstep, self._stamp = True, None
+        return True
+
     def rate_misfit(self) -> str:
         """What is wrong with the stream's rate, if anything. Loss leaves the median be."""
         if self._seen < 30 or any(
@@ -58,6 +75,8 @@ class Timeline:
         ):
             return ""
         effect = "samples are skipped" if self._interval < self._dt else "the design does not hold"
+        if self._in_lockstep or (not self.thin and self._interval < self._dt):
+            effect = "the design holds only if the plant waits for each control"
         return (
             f"measurements come at {_SECOND / max(self._interval, 1):.3g} Hz but dt = "
             f"{self._dt / _SECOND:g} s means {_SECOND / self._dt:.4g} Hz, so {effect}; "
@@ -87,8 +106,12 @@ class Timeline:
         self._median *= 1.02 if interval > self._median else 1 / 1.02
         self._phase += interval
         samples = round(self._phase / dt)
-        if self._thin and self._interval < 0.9 * dt:
+        if self._in_lockstep:
+            return 1
+        if self.thin and self._interval < 0.9 * dt:
             samples = max(samples, EARLY)
+            if not samples and self._first_skipped is None:
+                self._first_skipped = self._seen
             self._phase -= samples * dt
             return samples
         samples = max(samples, 1)

@@ -25,6 +25,11 @@ class Tracked:
     outputs: tuple[int, ...] | None
     """Their places among the model's outputs, or None if they are states."""
 
+    def same_as(self, other: "Tracked") -> bool:
+        """Whether a reference means the same for both, though one be a state and one an output."""
+        pairs = (self.C, other.C), (self.D, other.D), (self.r0, other.r0)
+        return all(np.array_equal(*pair) for pair in pairs)
+
 
 @dataclass(frozen=True, eq=False)
 class Following:

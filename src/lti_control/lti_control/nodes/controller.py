@@ -15,11 +15,11 @@ from lti_control.nodes.base import ERROR, OK, WARN
 from lti_control.nodes.control_output import ControlOutput
 from lti_control.nodes.design_topic import DesignPublisher
 from lti_control.nodes.designing import DesigningNode
+from lti_control.nodes.feedback import Feedback
 from lti_control.nodes.guard_link import announce_to_guard
 from lti_control.nodes.reference_topics import REFERENCE_TOPICS, read_reference
-from lti_control.nodes.sensors import SensorInput
 from lti_control.nodes.topics import vector_fault
-from lti_control.nodes.vectors import VectorPublisher, subscribe_vector
+from lti_control.nodes.vectors import VectorPublisher
 from lti_control.nodes.watchdog import POLL_PERIOD, Watchdog
 from lti_control.settings import controller as parameters
 from lti_control.settings import references
@@ -33,7 +33,6 @@ _UNANSWERED_AT_START = 2
 _UNANSWERED_WHILE_UNMEASURED = 150
 # A sender may repeat its very first sample for this long, while it discovers our answer.
 _DISCOVERY_GRACE = 3.0
-_MEASUREMENTS_KEPT = 64
 
 
 class ControllerNode(DesigningNode):
@@ -52,13 +51,8 @@ class ControllerNode(DesigningNode):
         self._watchdog = Watchdog(self, settings.timeout)
         self._enabled, self._has_driven, self._stale = settings.start_enabled, False, True
         self._initial_seen, self._samples, self._began = 0, 0, 0.0
-        self._estimates_seen, self._stamp = False, -1
-        self._measurements: dict[int, Any] = {}
-        self._direct: bool | None = None
-        self._sensors: SensorInput | None = None
-        self._measurement_subscription = None
-        self._choose_source()
-        subscribe_vector(self, "state_estimate", len(system.x0), self._on_estimate)
+        self._stamp = -1
+        self._feedback = Feedback(self, settings, self._answer, self.vectors)
         for topic, (kind, qos) in REFERENCE_TOPICS.items():
             self.create_subscription(kind, topic, partial(self._on_reference, topic), qos)
         self.create_service(SetBool, "~/enable", self._on_enable)
@@ -77,15 +71,16 @@ class ControllerNode(DesigningNode):
 
     def adopt(self, settings: Any, values: Values, changed: Collection[str]) -> None:
         old, new = self.settings, settings
+        self._feedback.check(new.law)
         if new.law is not old.law:
             self.controller.retune(new.law)
         moved = references.NAMES.intersection(changed)
-        if moved or new.law.tracked.names != old.law.tracked.names:
+        if moved or not new.law.tracked.same_as(old.law.tracked):
             restart = any(values.differs(self.values, name) for name in moved - {"setpoint"})
             self.controller.follow(new.reference, from_start=restart)
         self.controller.limit(new.limits)
         self.settings, self._watchdog.timeout = new, new.timeout
-        self._choose_source()
+        self._feedback.serve(new.law)
         self._announce(METHODS.note_on_unused(new.law.method, changed))
 
     def status(self) -> tuple[bytes, str, Mapping[str, object]]:
@@ -93,19 +88,16 @@ class ControllerNode(DesigningNode):
         if not self._enabled:
             return WARN, "disabled", figures
         if self._stale:
-            silent = self._sensors.silent() if self._sensors and self._direct else []
-            source = ", ".join(silent) or ("measurement" if self._direct else "state_estimate")
+            source = self._feedback.source()
             return ERROR if self._samples else WARN, f"stopped: nothing fresh on {source}", figures
-        if misfit := self._timeline.rate_misfit():
+        if misfit := self._feedback.timeline.rate_misfit():
             self.warn("rate", misfit)
             return WARN, misfit, figures
         return OK, "running, at an input limit" if self.controller.saturated else "running", figures
 
     def on_clock_reset(self) -> None:
-        self._timeline.reset()
+        self._feedback.reset()
         self.controller.follow(self.settings.reference)
-        if self._sensors:
-            self._sensors.reset()
 
     def stop(self) -> None:
         self._output.stop_for_good(robot_too=self._enabled)
@@ -114,45 +106,7 @@ class ControllerNode(DesigningNode):
         law = self.settings.law
         self._design.publish(law.method, law.gain, law.poles, note=note)
 
-    def _choose_source(self) -> None:
-        """Subscribe to the measurement only if the law needs it, as each message costs time."""
-        settings = self.settings
-        measuring = settings.feedback == "measurement" or (
-            settings.feedback == "auto" and not self._estimates_seen
-        )
-        direct = measuring or not settings.law.uses_state
-        if direct != self._direct:
-            self._direct, self._timeline = direct, timeline.Timeline(settings.system.dt, direct)
-        if direct and settings.sensors:
-            if not self._sensors:
-                self._sensors = SensorInput(self, settings.sensors, self._on_sensors)
-                self.vectors["measurement"] = self._sensors.publisher
-        elif (direct or settings.law.Ki.size) and not self._measurement_subscription:
-            self._measurement_subscription = subscribe_vector(
-                self, "measurement", len(settings.system.y0), self._on_measurement
-            )
-
-    def _on_estimate(self, stamp: int, label: str, x: Any) -> None:
-        if not self._estimates_seen:
-            self._estimates_seen = True
-            self._choose_source()
-        if not self._direct:
-            self._answer(stamp, label, x)
-
-    def _on_sensors(self, stamp: int, label: str, y: Any) -> None:
-        if self._direct:
-            self._answer(stamp, label, y)
-
-    def _on_measurement(self, stamp: int, label: str, y: Any) -> None:
-        if not self._direct:
-            self._measurements[stamp] = y
-            if len(self._measurements) > _MEASUREMENTS_KEPT:
-                del self._measurements[next(iter(self._measurements))]
-        elif not self._sensors:
-            self._answer(stamp, label, y)
-
-    def _answer(self, stamp: int, label: str, signal: Any) -> None:
-        samples = self._timeline.place(stamp, self.now(), label == topics.INITIAL)
+    def _answer(self, stamp: int, label: str, signal: Any, samples: int) -> None:
         if samples <= 0:
             if samples == timeline.REPEAT:
                 self._answer_again(stamp, label)
@@ -166,10 +120,10 @@ class ControllerNode(DesigningNode):
             self._stale = False
             self._output.idle(stamp, label)
             return
-        controller = self.controller
-        if self._stale or self._measurements:
+        controller, feedback = self.controller, self._feedback
+        if self._stale or samples > 1 or feedback.measurements:
             samples = self._catch_up(samples)
-        u = controller.step(controller.signal_from(signal) if self._direct else signal, samples)
+        u = controller.step(controller.signal_from(signal) if feedback.direct else signal, samples)
         if vector_fault(u.tolist(), len(u)):
             controller.clear_integrators()
             controller.hold(self.settings.safe_input)
@@ -187,18 +141,21 @@ class ControllerNode(DesigningNode):
         self._began, self._stamp = time.monotonic(), -1
         self._initial_seen += label == topics.INITIAL
         self._output.forget()
-        unmeasured = self.settings.law.Ki.size and not self._direct and not self._measurements
+        feedback = self._feedback
+        unmeasured = self.settings.law.Ki.size and not (feedback.direct or feedback.measurements)
         patience = _UNANSWERED_WHILE_UNMEASURED if unmeasured else _UNANSWERED_AT_START
         return label != topics.INITIAL or self._initial_seen > patience
 
     def _catch_up(self, samples: int) -> int:
         """Tell the law what happened since its last step; return the samples to advance by."""
-        if (y := self._measurements.pop(self._stamp, None)) is not None:
+        if (y := self._feedback.measurements.pop(self._stamp, None)) is not None:
             self.controller.measured(np.asarray(y))
         if self._stale and samples > 1:
             # The reference waits out a stop, so that the plant does not have to chase it after.
             self.controller.hold(self.settings.safe_input)
             samples = 1
+        elif samples * self.settings.system.dt > self.settings.timeout:
+            samples = 1  # so long a gap would have been a stop: it is the stamps that leapt
         self._stale = False
         return samples
 
@@ -215,6 +172,7 @@ class ControllerNode(DesigningNode):
             self._output.idle(stamp, label)
 
     def _watch(self) -> None:
+        self._feedback.poll()
         if self._watchdog.expired():
             if not self._stale:
                 self._stale = True
@@ -240,9 +198,10 @@ class ControllerNode(DesigningNode):
         if self._enabled and not request.data:
             self._output.begin_stopping()
             self.controller.hold(self.settings.safe_input)
-            self.controller.clear_integrators()
             if self._has_driven:
                 self.controller.follow(None)
+        elif request.data and not self._enabled:
+            self.controller.clear_integrators()
         self._enabled = request.data
         response.success, response.message = True, "enabled" if request.data else "disabled"
         self.get_logger().info(response.message)

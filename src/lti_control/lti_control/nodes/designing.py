@@ -2,6 +2,7 @@
 
 import sys
 import threading
+from collections import Counter
 from collections.abc import Callable, Collection
 from functools import partial
 from queue import SimpleQueue
@@ -13,7 +14,7 @@ from rclpy.parameter import Parameter
 from rclpy.service import Service
 
 from lti_control.nodes.base import ConfiguredNode
-from lti_control.settings.parameters import Values
+from lti_control.settings.parameters import ParameterError, Values
 
 # How long a design may keep the interpreter from the loop. Python's default is 5 ms.
 _SWITCH_INTERVAL = 5e-5
@@ -62,24 +63,48 @@ class DesigningNode(ConfiguredNode):
         while True:
             service, request, header = self._requests.get()
             if service.srv_type is SetParameters:
-                results = [self._set([message]) for message in request.parameters]
-                response = SetParameters.Response(results=results)
+                response = SetParameters.Response(results=self._set_each(request.parameters))
             else:
                 response = SetParametersAtomically.Response(result=self._set(request.parameters))
             self._on_loop_thread(partial(Service.send_response, service, response, header))
 
+    def _set_each(self, messages: list[Any]) -> list[SetParametersResult]:
+        """Those that hold together are set in one swap, and then the rest one by one.
+
+        `ros2 param load` sends a dump in one such request, in the order of the alphabet. Taken in
+        that order, a method could come before its gain, or a gain before its integrators.
+        """
+        counts = Counter(message.name for message in messages)
+        group = {m.name: m for m in messages if m.name in self.values.parameters}
+        group = {name: message for name, message in group.items() if counts[name] == 1}
+        done: Collection[str] = ()
+        while len(group) > 1:
+            basis, parameters, ready = self._prepare(list(group.values()))
+            if not isinstance(ready, Exception):
+                done = group if self._swap(basis, parameters, ready).successful else ()
+                break
+            if not isinstance(ready, ParameterError) or not group.pop(ready.name, None):
+                break
+        success = SetParametersResult(successful=True)
+        return [success if m.name in done else self._set([m]) for m in messages]
+
     def _set(self, messages: list[Any]) -> SetParametersResult:
-        basis, ready = self.values, None
+        basis, parameters, ready = self._prepare(messages)
+        if messages and not parameters:
+            return SetParametersResult(successful=False, reason=f"unreadable parameter: {ready}")
+        return self._swap(basis, parameters, ready)
+
+    def _prepare(self, messages: list[Any]) -> tuple[Values, list[Parameter], Any]:
+        """The values now, the request, and the settings that it gives or the reason for none."""
+        basis, parameters = self.values, []
         try:
             parameters = [Parameter.from_parameter_msg(message) for message in messages]
-        except (TypeError, ValueError) as error:
-            return SetParametersResult(successful=False, reason=f"unreadable parameter: {error}")
-        try:
             values, changed = self.plan(parameters)
-            ready = self.redesign(values, changed) if changed else None
+            return basis, parameters, self.redesign(values, changed) if changed else None
         except Exception as error:  # raised again by `retune`, which makes it the refusal
-            ready = error
+            return basis, parameters, error
 
+    def _swap(self, basis: Values, parameters: list[Parameter], ready: Any) -> SetParametersResult:
         def swap() -> SetParametersResult:
             self._ready = ready if basis is self.values else None
             try:

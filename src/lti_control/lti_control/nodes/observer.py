@@ -57,12 +57,13 @@ class ObserverNode(DesigningNode):
             subscribe_vector(self, "measurement", len(system.y0), self._on_measurement)
         self._controls = subscribe_vector(self, "control", len(system.u0), self._on_control)
         self._waiting: _Waiting | None = None
+        self._skipped: tuple[int, str, Any] | None = None
         self._was_answered: bool | None = None
         self._free_running = False
         self._stamp, self._label = 0, ""
         self._arrival = self._samples = self._missed = 0
         self._samples_reported = 0
-        self.every(_WAIT_POLL, self._stop_waiting)
+        self.every(_WAIT_POLL, self._poll)
         self.store({"observer_method": self.observer.design.method})
         self._design = DesignPublisher(self)
         self._announce()
@@ -127,6 +128,8 @@ class ObserverNode(DesigningNode):
             self._publish(stamp, label, begin(y))
         elif samples == timeline.REPEAT and not self._waiting:
             self._estimates.publish(stamp, label, self.observer.estimate)
+        elif samples == timeline.EARLY and not self._sensors:
+            self._skipped = stamp, label, y
 
     def _control_is_due(self) -> bool:
         if self._was_answered is None:
@@ -134,17 +137,21 @@ class ObserverNode(DesigningNode):
         return self._was_answered and not self._free_running
 
     def _on_control(self, stamp: int, label: str, u: Any) -> None:
-        stamped = label != topics.STOP and (stamp or label == topics.INITIAL)
-        self._inputs.add(stamp if stamped else None, u, self.now() - self._arrival)
-        if self._waiting and (self._inputs.answered() or not (stamp or label)):
+        stop = label == topics.STOP
+        stamped = not stop and (stamp or label == topics.INITIAL)
+        self._inputs.add(stamp if stamped else None, u, self.now() - self._arrival, stop)
+        if self._waiting and self._inputs.answered():
             self._release()
 
-    def _stop_waiting(self) -> None:
+    def _poll(self) -> None:
+        if self._skipped and self._timeline.sender_waits(self.now()):
+            self._on_measurement(*self._skipped)
         if not self._waiting or (waited := time.monotonic() - self._waiting.since) < _WAIT_POLL:
             return
         if waited > _LONGEST_WAIT:
             self._release()
-        else:  # the control may have gone out before this node was matched: ask again
+        elif self._stamp or self._label == topics.INITIAL:
+            # The control may have gone out before this node was matched: ask again.
             label = self._label if self._label == topics.INITIAL else topics.REPEATED
             self._estimates.publish(self._stamp, label, self.observer.estimate)
 

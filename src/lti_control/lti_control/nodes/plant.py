@@ -24,6 +24,8 @@ _REPEAT_PERIOD = 0.04
 # Further behind than this, the plant gives up the lost time and does not race to catch up.
 _MOST_LAG = 0.5
 _REORDER_WINDOW = 2_000_000_000
+# In lockstep a stamp of 0 may be a late answer to sample 0. It is not, if no other answer comes.
+_WAIT_FOR_A_STAMP = 0.5
 
 
 class PlantNode(ConfiguredNode):
@@ -50,7 +52,7 @@ class PlantNode(ConfiguredNode):
             self._timer = self.create_timer(self._system.dt, self._tick)
         else:
             self._timer = self.every(self._system.dt, self._tick)
-        self._stamp = 0
+        self._stamp, self._takes_unstamped = 0, False
         self._hold()
         poles = to_s(verdict(self._system.sampled.A, discrete=True).poles, self._system.dt)
         DesignPublisher(self).publish("open loop", np.zeros((0, 0)), poles)
@@ -80,6 +82,7 @@ class PlantNode(ConfiguredNode):
         self._input, self._input_stamp = self._system.u0, self._stamp
         self._holding, self._diverged, self._sent = True, False, 0.0
         self._held_since = time.monotonic()
+        self._unstamped: tuple[float, Any] | None = None
         self._repeater.reset()
         if not self.settings.lockstep:
             self._timer.cancel()
@@ -87,6 +90,11 @@ class PlantNode(ConfiguredNode):
     def _repeat(self) -> None:
         """Say again what has had no answer: sample 0, or in lockstep any sample."""
         if self._diverged or time.monotonic() - self._sent < _REPEAT_PERIOD / 2:
+            return
+        if self._unstamped and time.monotonic() - self._unstamped[0] > _WAIT_FOR_A_STAMP:
+            self.warn("stamp", "controls have no stamp, so each one counts as a sample")
+            self._takes_unstamped = True
+            self._step_in_lockstep(self._unstamped[1])
             return
         if self._holding and not self.settings.lockstep:
             self._stamp = self.now()
@@ -109,6 +117,8 @@ class PlantNode(ConfiguredNode):
             answers = stamp >= self._stamp and (self._holding or label != topics.INITIAL)
             if answers and label != topics.STOP and not self._diverged:
                 self._step_in_lockstep(u)
+            elif not stamp and not label:
+                self._on_unstamped_control(u)
         elif label == topics.STOP:
             self._input = self._input if self._holding else u
         elif not stamp or not 0 < self._input_stamp - stamp < _REORDER_WINDOW:
@@ -116,7 +126,14 @@ class PlantNode(ConfiguredNode):
             if self._holding:
                 self._start_timer()
 
+    def _on_unstamped_control(self, u: Any) -> None:
+        if self._takes_unstamped:
+            self._step_in_lockstep(u)
+        else:
+            self._unstamped = self._unstamped[0] if self._unstamped else time.monotonic(), u
+
     def _step_in_lockstep(self, u: Any) -> None:
+        self._unstamped = None
         if self._holding:
             self._holding, self._start = False, self._stamp
         self._step(u)

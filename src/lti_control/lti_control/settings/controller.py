@@ -110,7 +110,8 @@ def retune(
     if _LAW_NAMES.intersection(changed).difference(laws.METHODS.unused(law.method, changed)):
         law = laws.read_law(system, values, rows)
     reference = settings.reference
-    if law.method != settings.law.method or references.NAMES.intersection(changed):
+    alike = law.method == settings.law.method and law.tracked.same_as(settings.law.tracked)
+    if not alike or references.NAMES.intersection(changed):
         reference = references.read_reference(values, law)
     limits = shared.read_limits(values, system.model.inputs)
     _check_within(

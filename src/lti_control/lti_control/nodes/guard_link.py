@@ -12,7 +12,7 @@ from rclpy.parameter import Parameter
 
 from lti_control.nodes.base import ConfiguredNode
 from lti_control.nodes.topics import LATCHED
-from lti_control.settings.guard import ANNOUNCED
+from lti_control.settings.common import ANNOUNCED
 from lti_control.settings.parameters import Values
 
 _TOPIC = "guard_settings"

@@ -46,6 +46,15 @@ ARM_COMMAND_TOPICS = {
 }
 """For each `command_interface`, the topic that is used unless `command_topic` names another."""
 
+ANNOUNCED = {
+    "controller": (
+        *("dt", "model.inputs", "input_min", "input_max", "safe_input"),
+        *("command_topic", "command_type", "command_fields"),
+    ),
+    "arm_controller": ("dt", "joints", "command_interface", "command_topic"),
+}
+"""What each controller tells a running guard, which then believes it over its own values."""
+
 
 def read_timeout(values: Values, dt: float, name: str = "timeout") -> float:
     """A timeout that a healthy stream at period dt does not reach."""

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 from lti_control.settings import arm, wiring
 from lti_control.settings import system as shared
-from lti_control.settings.common import ARM_COMMAND_TOPICS, DT, read_timeout
+from lti_control.settings.common import ANNOUNCED, ARM_COMMAND_TOPICS, DT, read_timeout
 from lti_control.settings.controller import SAFE_INPUT, read_safe_input
 from lti_control.settings.kinds import NAMES, POSITIVE, choice
 from lti_control.settings.parameters import Parameter, Values
 
 _MODEL = ("model.A", "model.B", "model.inputs")
 _CHAIN = ("urdf", "xacro_arguments", "robot_description", "base_link", "tip_link")
-_ARM = ("dt", "joints", "command_interface", "command_topic")
 _LOOP = (
     *(parameter for parameter in shared.PARAMETERS if parameter.name in _MODEL),
     *shared.LIMIT_PARAMETERS,
@@ -35,14 +34,9 @@ PARAMETERS = (
     *(parameter for parameter in arm.PARAMETERS if parameter.name in _CHAIN),
 )
 INHERITS = {
-    "controller": ("dt", *(parameter.name for parameter in _LOOP)),
-    "arm_controller": (*_ARM, *_CHAIN),
+    "controller": (*ANNOUNCED["controller"], "model.A", "model.B"),
+    "arm_controller": (*ANNOUNCED["arm_controller"], *_CHAIN),
 }
-ANNOUNCED = {
-    "controller": tuple(name for name in INHERITS["controller"] if name not in _MODEL[:2]),
-    "arm_controller": _ARM,
-}
-"""What each controller tells a running guard, which then believes it over its own values."""
 
 
 @dataclass(frozen=True)

@@ -102,6 +102,7 @@ def test_a_value_for_another_method_is_stored_until_that_is_chosen(probe, loop, 
     assert "gain: checked and stored, but not in use" in design.summary
     probe.wait(lambda: "not in use" in loop.output)
     assert list(tuned(method="gain").gain) == [3, 4]
+    assert "stored" not in tuned(poles="").summary
 
 
 def test_settling_time_and_poles_replace_each_other(probe, tuned):
@@ -119,6 +120,8 @@ def test_integral_action_can_be_switched_alone(probe, tuned):
     assert len(tuned(method="lqr").gain) == 3
     assert len(tuned(integral_action=False).gain) == 2
     assert tuned(method="place").poles_real == pytest.approx([-2, -3])
+    tuned(integral_action=1.0, poles="-3, -1±1j")
+    assert tuned(integral_action=0.0).poles_real == pytest.approx([-1, -1])
 
 
 def test_tune_sets_values_together_and_prints_the_design(processes, loop):

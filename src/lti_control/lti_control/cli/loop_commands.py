@@ -78,6 +78,8 @@ class _LoopWatcher:
         self._columns, self._progress = recording.columns, Progress(options.duration)
         self._recorder = LoopRecorder(self._columns, loop.plant.setup.system.dt, recording.add)
         self._polled: float | None = None
+        # With no end set, a plant that has overflowed may still be reset.
+        self._plants = [n for n in session.nodes if options.duration and hasattr(n, "diverged")]
         local = {t: p for node in session.nodes for t, p in getattr(node, "vectors", {}).items()}
         remote = self._recorder.tap(local)
         if remote and (options.csv or options.plot):
@@ -87,6 +89,8 @@ class _LoopWatcher:
 
     def poll(self) -> float | None:
         self._recorder.flush()
+        if any(plant.diverged for plant in self._plants):
+            raise ControlError(f"the loop diverges: it overflows at {self._recorder.time or 0:g} s")
         if (time := self._recorder.time) is not None and time != self._polled:
             self._polled = time
             self._progress.show(time, lambda: _describe(self._columns, self._recorder.recent()))

@@ -81,7 +81,7 @@ class ControllerNode(DesigningNode):
         self.controller.limit(new.limits)
         self.settings, self._watchdog.timeout = new, new.timeout
         self._feedback.serve(new.law)
-        self._announce(METHODS.note_on_unused(new.law.method, changed))
+        self._announce(METHODS.note_on_unused(new.law.method, values, changed))
 
     def status(self) -> tuple[bytes, str, Mapping[str, object]]:
         figures = {"samples": self._samples, "revision": self._design.revision}

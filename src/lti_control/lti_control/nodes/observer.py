@@ -78,7 +78,7 @@ class ObserverNode(DesigningNode):
         self.observer.limit(settings.limits)
         self.observer.retune(settings.design)
         self.settings = settings
-        self._announce(parameters.METHODS.note_on_unused(settings.design.method, changed))
+        self._announce(parameters.METHODS.note_on_unused(settings.design.method, values, changed))
 
     def status(self) -> tuple[bytes, str, Mapping[str, object]]:
         figures = {"samples": self._samples, "missed": self._missed}

@@ -65,7 +65,7 @@ class PlantNode(ConfiguredNode):
 
     def status(self) -> tuple[bytes, str, Mapping[str, object]]:
         figures = {"sample": self.plant.sample}
-        if self._diverged:
+        if self.diverged:
             return ERROR, "the state has overflowed; call ~/reset", figures
         if self._holding:
             return WARN, "holding the initial state until a control arrives", figures
@@ -80,7 +80,7 @@ class PlantNode(ConfiguredNode):
         self.plant.reset()
         # Controls that are still on their way from before a reset have older stamps than this.
         self._input, self._input_stamp = self._system.u0, self._stamp
-        self._holding, self._diverged, self._sent = True, False, 0.0
+        self._holding, self.diverged, self._sent = True, False, 0.0
         self._held_since = time.monotonic()
         self._unstamped: tuple[float, Any] | None = None
         self._repeater.reset()
@@ -89,7 +89,7 @@ class PlantNode(ConfiguredNode):
 
     def _repeat(self) -> None:
         """Say again what has had no answer: sample 0, or in lockstep any sample."""
-        if self._diverged or time.monotonic() - self._sent < _REPEAT_PERIOD / 2:
+        if self.diverged or time.monotonic() - self._sent < _REPEAT_PERIOD / 2:
             return
         if self._unstamped and time.monotonic() - self._unstamped[0] > _WAIT_FOR_A_STAMP:
             self.warn("stamp", "controls have no stamp, so each one counts as a sample")
@@ -115,7 +115,7 @@ class PlantNode(ConfiguredNode):
     def _on_control(self, stamp: int, label: str, u: Any) -> None:
         if self.settings.lockstep:
             answers = stamp >= self._stamp and (self._holding or label != topics.INITIAL)
-            if answers and label != topics.STOP and not self._diverged:
+            if answers and label != topics.STOP and not self.diverged:
                 self._step_in_lockstep(u)
             elif not stamp and not label:
                 self._on_unstamped_control(u)
@@ -151,14 +151,14 @@ class PlantNode(ConfiguredNode):
             self._step(self._input)
 
     def _step(self, u: Any) -> None:
-        if self._diverged:
+        if self.diverged:
             return
         self.plant.step(u)
         self._stamp = self._start + round(self.plant.sample * self._system.dt * 1e9)
         if self.plant.state.dot(self.plant.state) < 1e200:
             self._publish("")
         else:
-            self._diverged = True
+            self.diverged = True
             self.get_logger().error("the state has overflowed: the loop is unstable")
 
     def _publish(self, label: str) -> None:

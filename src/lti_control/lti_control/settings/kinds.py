@@ -58,7 +58,7 @@ def _bounded(label: str, holds: Callable[[float], bool], convert: type = float) 
 
 
 def _flag(value: object) -> bool:
-    word = str(value).strip().lower()
+    word = str(value).strip().lower().removesuffix(".0")
     if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
         raise ControlError(f"expected true or false, got {quote(value)}")
     return word in ("true", "yes", "on", "1")

@@ -132,6 +132,8 @@ def implied_by(
     extra = count if values["integral_action"] else -count
     if "poles" not in changed and (values["poles"] or implied):
         poles = values.updated(implied).poles("poles")
+        if extra < 0:  # real poles go first, so that no pair is split
+            poles = poles[np.argsort(poles.imag == 0, kind="stable")]
         slowest = np.full(max(extra, 0), poles.real.max())
         implied["poles"] = np.concatenate([poles, slowest])[: len(poles) + extra]
     if "q" not in changed and values["q"].entries.size > 1:

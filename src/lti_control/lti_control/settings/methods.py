@@ -38,7 +38,7 @@ class Methods:
         others = {name for other, own in self.parameters.items() if other != method for name in own}
         return [name for name in names if name in others]
 
-    def note_on_unused(self, method: str, names: Iterable[str]) -> str:
-        """What to tell a user who has set parameters of another method."""
-        unused = ", ".join(sorted(self.unused(method, names)))
+    def note_on_unused(self, method: str, values: Values, names: Iterable[str]) -> str:
+        """What to tell a user who has given values to parameters of another method."""
+        unused = ", ".join(sorted(name for name in self.unused(method, names) if values[name]))
         return unused and f"{unused}: checked and stored, but not in use under method {method}"

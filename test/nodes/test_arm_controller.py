@@ -86,6 +86,18 @@ def test_each_output_mode_reaches_a_pose_and_nothing_moves_before(start, probe, 
     assert poses[-1].pose.position.y == pytest.approx(0.15, abs=1e-3)
 
 
+@pytest.mark.parametrize(("dt", "stamped"), [(0.002, True), (0.03, True), (DT, False)])
+def test_joint_states_may_be_slower_or_faster_than_dt_or_unstamped(start, probe, dt, stamped):
+    robot = start(None, dt=dt, command_interface="position", max_linear_speed=0.1)
+    robot.stamp = robot.stamp if stamped else lambda: 0
+    robot.await_mode("idle")
+    robot.await_samples(20)
+    robot.send_pose(target := robot.shifted(0, 0.1, 0))
+    probe.wait(lambda: robot.error(target) < 1e-4)
+    if dt < DT:
+        probe.wait(lambda: "joint states come every 0.01 s" in robot.process.output)
+
+
 def test_frames_on_the_tool_count_and_bad_targets_are_refused(start, probe):
     robot = start()
     step = pin.SE3(np.eye(3), np.array([0, 0, 0.05]))
@@ -154,6 +166,7 @@ def test_the_action_can_be_canceled_preempted_and_stopped(start, probe):
     handle, second, feedback = begin_move(robot, robot.shifted(*FAR))
     assert outcome(robot, first)[1].outcome == Result.PREEMPTED
     probe.wait(lambda: feedback and moving(robot))
+    probe.wait(lambda: handle.status == GoalStatus.STATUS_EXECUTING)
     handle.cancel_goal_async()
     status, result = outcome(robot, second)
     assert (status, result.outcome) == (GoalStatus.STATUS_CANCELED, Result.CANCELED)

@@ -7,7 +7,7 @@ import numpy as np
 
 from lti_control.arm.law import ArmState, Demand, ResolvedRate
 from lti_control.arm.paths import Path
-from lti_control.arm.poses import Pose, Vector, displacement, require_finite, sizes
+from lti_control.arm.poses import Pose, Vector, displacement, require_finite
 from lti_control.arrays import Array
 
 OFF_LINE = 0.005  # m: further than this from its line, the tool takes a new line from there
@@ -100,13 +100,15 @@ class PathGoal:
     def __init__(self, path: Path) -> None:
         self._path, self._time = path, math.nan
         self.target = path.pose(0.0)
+        self._next = (0.0, self.target)
 
     def demand(self, arm: ArmState, law: ResolvedRate, elapsed: float) -> Demand:
-        self._time = 0.0 if math.isnan(self._time) else self._time + elapsed
-        self.target = self._path.pose(self._time)
-        error, K, period = law.task.error(arm.tool, self.target), law.gain, law.period
+        time = self._time = 0.0 if math.isnan(self._time) else self._time + elapsed
+        K, period, (due, target) = law.gain, law.period, self._next
+        self.target = target if abs(time - due) < 1e-9 else self._path.pose(time)
+        self._next = time + period, self._path.pose(time + period)
         # xd' is the path's mean velocity over the step to come.
-        following = self._path.pose(self._time + period)
-        ahead = law.task.select(displacement(self.target, following), arm.tool)
-        twist = [step / period + K * e for step, e in zip(ahead, error, strict=True)]
-        return Demand(twist, 0.0 if any(sizes(ahead)) else K)
+        ahead = law.task.select(displacement(self.target, self._next[1]), arm.tool)
+        error = law.task.error(arm.tool, self.target)
+        twist = [step / period + K * error[axis] for axis, step in enumerate(ahead)]
+        return Demand(twist, 0.0 if math.hypot(*ahead) > 1e-12 else K)

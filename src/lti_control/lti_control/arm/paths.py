@@ -28,8 +28,9 @@ class Circle:
     RAMP = 0.25
 
     def __init__(self, start: Pose, radius: float, period: float, plane: str = "xy") -> None:
-        self._start, self._period = start, period
-        self._axes = radius * np.eye(3)[["xyz".index(axis) for axis in plane]]
+        self._position, self._rotation = start.position.tolist(), start.rotation
+        self._radius, self._period = radius, period
+        self._first, self._second = ("xyz".index(axis) for axis in plane)
 
     def pose(self, time: float) -> Pose:
         laps = time / self._period
@@ -37,8 +38,10 @@ class Circle:
             laps = (laps - self.RAMP / math.pi * math.sin(math.pi * laps / self.RAMP)) / 2
         else:
             laps -= self.RAMP / 2
-        offset = np.dot([math.cos(math.tau * laps) - 1, math.sin(math.tau * laps)], self._axes)
-        return Pose(self._start.position + offset, self._start.rotation)
+        position = self._position.copy()
+        position[self._first] += self._radius * (math.cos(math.tau * laps) - 1)
+        position[self._second] += self._radius * math.sin(math.tau * laps)
+        return Pose(np.array(position), self._rotation)
 
 
 class Spline:

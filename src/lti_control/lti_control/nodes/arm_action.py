@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 from lti_control_msgs.action import MoveThrough
 from rclpy.action import ActionServer, CancelResponse
-from rclpy.task import Future
 
 from lti_control.arm.controller import ArmController
 from lti_control.arm.waypoints import WaypointGoal
@@ -19,7 +18,30 @@ Result = MoveThrough.Result
 class _Move(NamedTuple):
     handle: Any
     goal: WaypointGoal
-    result: Future
+
+
+class _Server(ActionServer):
+    """Hands each goal to `begin`, and runs no callback for it until `conclude`.
+
+    The usual coroutine that awaits the result is polled by the events executor, at a full core.
+    """
+
+    def __init__(self, node: ConfiguredNode, begin: Callable[[Any], None]) -> None:
+        self._begin = begin
+        accept = CancelResponse.ACCEPT
+        super().__init__(node, MoveThrough, "move_through", begin, cancel_callback=lambda _: accept)
+
+    def notify_execute(self, goal_handle: Any, execute_callback: Any) -> None:
+        self._begin(goal_handle)
+
+    def conclude(self, handle: Any, result: Any) -> None:
+        ends = {Result.REACHED: handle.succeed, Result.CANCELED: handle.canceled}
+
+        def execute(_handle: Any) -> Any:
+            ends.get(result.outcome, handle.abort)()
+            return result
+
+        super().notify_execute(handle, execute)
 
 
 class MoveServer:
@@ -30,13 +52,7 @@ class MoveServer:
     ) -> None:
         self._node, self._controller, self._require_ready = node, controller, require_ready
         self._move: _Move | None = None
-        self._server = ActionServer(
-            node,
-            MoveThrough,
-            "move_through",
-            self._execute,
-            cancel_callback=lambda _handle: CancelResponse.ACCEPT,
-        )
+        self._server = _Server(node, self._begin)
 
     @property
     def busy(self) -> bool:
@@ -46,7 +62,7 @@ class MoveServer:
         """End the move if it is over, and otherwise send feedback."""
         if self._move is None:
             return
-        handle, goal, _ = self._move
+        handle, goal = self._move
         if goal.outcome is not None or self._controller.goal is not goal:
             self.end(Result.PREEMPTED, "another target took over")
         elif handle.is_cancel_requested:
@@ -62,36 +78,25 @@ class MoveServer:
         """End the move, if there is one, for this reason unless it has come to its own end."""
         if self._move is None:
             return
-        (_, goal, future), self._move = self._move, None
+        (handle, goal), self._move = self._move, None
         if goal.outcome is not None:
             outcome, message = getattr(Result, goal.outcome.name), goal.message
         result = Result(outcome=outcome, message=message, waypoints_reached=goal.reached)
         result.position_error, result.orientation_error = goal.errors
-        future.set_result(result)
+        self._server.conclude(handle, result)
 
-    async def _execute(self, handle: Any) -> Any:
-        result = await self._begin(handle)
-        if result.outcome == Result.REACHED:
-            handle.succeed()
-        elif result.outcome == Result.CANCELED:
-            handle.canceled()
-        else:
-            handle.abort()
-        return result
-
-    def _begin(self, handle: Any) -> Future:
-        future, refusal = Future(executor=self._node.executor), Result.STOPPED
+    def _begin(self, handle: Any) -> None:
+        refusal = Result.STOPPED
         try:
             self._require_ready()
             refusal = Result.INVALID
             goal = self._read(handle.request)
         except ControlError as error:
             self._node.drop("move_through", str(error))
-            future.set_result(Result(outcome=refusal, message=str(error)))
-            return future
+            self._server.conclude(handle, Result(outcome=refusal, message=str(error)))
+            return
         self.end(Result.PREEMPTED, "another goal took over")
-        self._move, self._controller.goal = _Move(handle, goal, future), goal
-        return future
+        self._move, self._controller.goal = _Move(handle, goal), goal
 
     def _read(self, request: Any) -> WaypointGoal:
         values, controller = self._node.values, self._controller

@@ -72,9 +72,9 @@ class ArmControllerNode(ConfiguredNode):
         self._announce(self.drive)
 
     def _announce(self, drive: Drive) -> None:
-        tuning = drive.controller.law.tuning
-        K = np.array([[tuning.pose_gain]])
-        self._design.publish("resolved_rate", K, -K[0].astype(complex), parameters.summary(tuning))
+        law = drive.controller.law
+        gain, poles = np.array([[law.gain]]), np.array([-law.tuning.pose_gain], dtype=complex)
+        self._design.publish("resolved_rate", gain, poles, parameters.summary(law.tuning))
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._enabled = request.data

@@ -49,6 +49,7 @@ class Drive:
         controller, timeouts = self.controller, read_timeouts(values)
         tuning = read_tuning(values, self.arm)
         controller.law = ResolvedRate(controller.chain, controller.law.task, tuning)
+        controller.law.period = self.pace.period
         self._watchdog.timeout, self._targets.twist_watchdog.timeout = timeouts
 
     def status(self) -> Status:

@@ -20,6 +20,7 @@ from lti_control.nodes.topics import SENSOR, STOP
 from support.diagnostics import wait_for_status
 from support.probe import Probe
 from support.processes import LTI_CONTROL
+from support.robots import CONTROLLER, OBSERVER
 
 TIMEOUT = 0.3
 # A mass on a spring, which needs an input of 1 to stay at 1.
@@ -89,8 +90,8 @@ def test_the_loop_rides_out_loss_stops_in_a_partition_and_resumes(
         MODEL,
         plant={"sensor_noise": 1e-4},
         guard={"guard_timeout": TIMEOUT},
-        observer={"observer_poles": "-12, -13"},
-        controller={"poles": "-4, -4", "setpoint": 1.0, "timeout": TIMEOUT},
+        observer=OBSERVER,
+        controller=CONTROLLER | {"timeout": TIMEOUT},
     )
     remote = ["ip", "netns", "exec", hosts[1], *LTI_CONTROL, "run", config]
     for node in ("plant", "guard"):
@@ -124,8 +125,8 @@ def test_the_loop_rides_out_loss_stops_in_a_partition_and_resumes(
 
     # The second partition outlasts the 20 s after which DDS forgets the other side.
     for seconds in (3, 25):
-        lose(hosts, 100)
         cut = time.monotonic()
+        lose(hosts, 100)
         watcher.wait(lambda: controls[-1].header.frame_id == STOP, what="for the stop")
         delay = time.monotonic() - cut
         controls.clear()
@@ -134,8 +135,8 @@ def test_the_loop_rides_out_loss_stops_in_a_partition_and_resumes(
         assert {tuple(control.data) for control in controls} == {(0.0,)}
         assert errors(1) > 0.5
 
-        lose(hosts, 10)
         mended = time.monotonic()
+        lose(hosts, 10)
         watcher.wait(lambda: controls[-1].header.frame_id != STOP, 60, "for control to resume")
         pause = time.monotonic() - mended
         settle()

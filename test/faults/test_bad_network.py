@@ -13,11 +13,9 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
 from lti_control.nodes.topics import nanoseconds
+from support.arms import load_chain
 from support.configs import simulated
-from support.robots import slider, slider_model
-
-OBSERVER = {"observer_poles": "-12, -13"}
-CONTROLLER = {"poles": "-4, -4", "setpoint": 1.0}
+from support.robots import ARM, CIRCLE, CONTROLLER, OBSERVER, six_axis_arm, slider, slider_model
 
 
 class Relay:
@@ -47,11 +45,14 @@ def remap(*topics):
     return [word for topic in topics for word in ("-r", f"{topic}:=relayed/{topic}")]
 
 
-@pytest.mark.parametrize(
+each_fault = pytest.mark.parametrize(
     "faults",
     [{"lose": 0.1}, {"repeat": 0.3}, {"swap": 0.1, "replay": 0.2}],
     ids=["lost", "duplicated", "reordered"],
 )
+
+
+@each_fault
 def test_an_unstable_robot_is_held(faults, probe, processes, write_config):
     robot = slider(probe, spring=-4.0)
     config = write_config(slider_model(-4.0), observer=OBSERVER, controller=CONTROLLER)
@@ -68,6 +69,25 @@ def test_an_unstable_robot_is_held(faults, probe, processes, write_config):
     probe.wait(lambda: len(robot.path) > first + 250)
     # Left alone for these five seconds, an error would grow 2,000 times.
     assert np.abs(np.array(robot.path[first:]) - 1.0).max() < 0.05
+    assert min(relay.faults for relay in relays) > 15
+    robot.assert_commands_were_usable()
+
+
+@each_fault
+def test_an_arm_stays_on_its_circle(faults, probe, processes, write_config):
+    robot, chain = six_axis_arm(probe), load_chain("six_axis")
+    relays = [
+        Relay(probe, JointState, "joint_states", "relayed/joint_states", **faults),
+        Relay(probe, Float64MultiArray, "relayed/joint_commands", "joint_commands", **faults),
+    ]
+    config = write_config(ARM, arm_controller=CIRCLE)
+    processes.node("arm_controller", config, *remap("joint_states", "joint_commands"))
+    robot.wait_until_driven()
+    first = len(robot.path)
+    probe.wait(lambda: len(robot.path) > first + 250)
+    tool = np.array([chain.pose(list(q)).position for q in robot.path[first:]])
+    centre = (tool.max(axis=0) + tool.min(axis=0)) / 2
+    np.testing.assert_allclose(np.linalg.norm(tool - centre, axis=1), 0.1, atol=0.005)
     assert min(relay.faults for relay in relays) > 15
     robot.assert_commands_were_usable()
 

@@ -2,6 +2,7 @@
 
 import math
 import random
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -13,7 +14,9 @@ from lti_control_msgs.msg import Design
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from lti_control.nodes.topics import STOP, nanoseconds
-from support.robots import DT, slider, slider_model
+from lti_control.settings.catalog import parameters_of
+from support.arms import urdf_path
+from support.robots import ARM, CIRCLE, DT, six_axis_arm, slider, slider_model
 
 LIMIT = 50.0
 C = np.array([[1.0, 0.0]])
@@ -73,10 +76,20 @@ def other_change(rng):
         "reference.type": rng.choice(["constant", "step", "ramp", "sine", "waypoints"]),
         "reference.amplitude": rng.uniform(-1, 1),
         "reference.period": rng.uniform(-1, 5),
-        "dt": rng.choice([DT, 0.5]),
+        "dt": 0.5,
         "model.B": "0; 2",
         "pols": "-1, -1",
     }
+
+
+def set_at_random(probe, node, options, rng):
+    """Set one or two of the options, three times in ten to nonsense. Say whether it was taken."""
+    names = rng.sample(sorted(options), rng.choice([1, 1, 1, 2]))
+    values = {name: rng.choice(NONSENSE) if rng.random() < 0.3 else options[name] for name in names}
+    result = probe.set(node, values)
+    assert result.successful or result.reason, values
+    assert "internal error" not in result.reason, values
+    return result.successful
 
 
 def error_dynamics(node, design):
@@ -125,12 +138,7 @@ def test_no_crash_no_bad_command_and_no_unverified_gain(probe, processes, write_
 
     def change(choose):
         node, options = choose(rng)
-        names = rng.sample(sorted(options), rng.choice([1, 1, 1, 2]))
-        values = {n: rng.choice(NONSENSE) if rng.random() < 0.3 else options[n] for n in names}
-        result = probe.set(node, values)
-        assert result.successful or result.reason, values
-        assert "internal error" not in result.reason, values
-        accepted[node] += result.successful and names != ["dt"]
+        accepted[node] += set_at_random(probe, node, options, rng)
 
     for _ in range(500):
         change(gain_change)
@@ -146,7 +154,13 @@ def test_no_crash_no_bad_command_and_no_unverified_gain(probe, processes, write_
         for design in published:
             assert_verified(name, design)
 
-    good |= {"integral_action": True, "poles": "-4, -4, -4", "settling_time": 0.0, "q": 1.0}
+    good |= {
+        "integral_action": True,
+        "poles": "-4, -4, -4",
+        "settling_time": 0.0,
+        "q": 1.0,
+        "r": 1.0,
+    }
     good |= {"reference.type": "constant", "setpoint": 0.5, "timeout": 0.5}
     for name, values in (("observer", good_observer), ("controller", good)):
         result = probe.set(name, values)
@@ -154,3 +168,29 @@ def test_no_crash_no_bad_command_and_no_unverified_gain(probe, processes, write_
     robot.wait_until_at(0.5)
     robot.assert_commands_were_usable()
     assert all(node.running and "Traceback" not in node.output for node in nodes.values())
+
+
+def test_an_arm_keeps_its_speed_limits_throughout(probe, processes, write_config):
+    robot, rng = six_axis_arm(probe), random.Random(6)
+    controller = processes.node("arm_controller", write_config(ARM, arm_controller=CIRCLE))
+    designs = probe.listen("arm_controller/design", Design, EVERY_DESIGN)
+    robot.wait_until_driven()
+    parameters = parameters_of("arm_controller")
+    live = [name for name, parameter in parameters.items() if parameter.live]
+    live.remove("timeout")  # a short one would end the motion
+
+    accepted = 0
+    for _ in range(1000):
+        options = {name: 10 ** rng.uniform(-3, 3) for name in live}
+        options["posture"] = [rng.uniform(-3, 3) for _ in robot.joints]
+        accepted += set_at_random(probe, "arm_controller", options, rng)
+
+    assert 250 < accepted < 750
+    probe.wait(lambda: designs[-1].revision > accepted)
+    assert all(-math.inf < design.poles_real[0] < 0 for design in designs)
+    robot.assert_commands_were_usable()
+    joints = ElementTree.parse(urdf_path("six_axis")).findall("joint/limit")
+    speeds = [float(limit.get("velocity")) for limit in joints]
+    assert (np.abs([command for _, command in robot.received]) <= np.add(speeds, 1e-9)).all()
+    assert controller.running
+    assert "Traceback" not in controller.output

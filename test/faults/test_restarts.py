@@ -1,16 +1,20 @@
 """Any one node can be killed and started again, and the loop recovers."""
 
+import copy
+import math
 import signal
 
+import numpy as np
 import pytest
 
 pytest.importorskip("rclpy", reason="rclpy is not installed")
 
-from support.diagnostics import wait_for_status
-from support.robots import slider, slider_model
+from geometry_msgs.msg import PoseStamped
 
-OBSERVER = {"observer_poles": "-12, -13"}
-CONTROLLER = {"poles": "-4, -4", "setpoint": 1.0}
+from lti_control.settings.config import Config
+from support.arms import ARMS
+from support.diagnostics import wait_for_status
+from support.robots import ARM, CONTROLLER, OBSERVER, slider, slider_model
 
 
 @pytest.fixture
@@ -70,11 +74,27 @@ def test_the_guard_yields_to_a_controller_that_thaws(guarded_loop, probe):
 
 def test_the_loop_resumes_when_a_silent_sensor_is_back(guarded_loop, probe):
     robot, _, _ = guarded_loop
-    robot.time_to_stop(lambda: setattr(robot, "silent", True))
+    robot.time_to_stop(robot.fall_silent)
     probe.wait(lambda: robot.positions[0] < 0.7, what="for the spring to pull it away")
-    robot.silent = False
+    robot.report = lambda state: state
     robot.wait_until_at(1.0)
     assert max(robot.path) < 1.5
+
+
+@pytest.mark.parametrize("shift", [-100, 100], ids=["back", "ahead"])
+@pytest.mark.parametrize("count", [1, math.inf], ids=["once", "for_good"])
+def test_the_loop_outlives_a_jump_in_the_sensors_clock(shift, count, guarded_loop, probe):
+    robot, _, _ = guarded_loop
+    first = len(robot.path)
+
+    def shifted(state):
+        state.header.stamp.sec += shift * (len(robot.path) <= first + count)
+        return state
+
+    robot.report = shifted
+    probe.wait(lambda: len(robot.path) > first + 75)
+    robot.wait_until_at(1.0)
+    assert np.abs(np.array(robot.path[first:]) - 1.0).max() < 0.1
 
 
 @pytest.mark.parametrize("lockstep", [False, True], ids=["real_time", "lockstep"])
@@ -100,3 +120,34 @@ def test_the_simulated_loop_recovers(name, lockstep, probe, processes, write_con
     probe.wait(lambda: "poles" in restarted.output)
     assert probe.set("controller", {"setpoint": 2.0}).successful
     settle_at(2.0)
+
+
+@pytest.mark.parametrize("interface", ["velocity", "position", "trajectory"])
+@pytest.mark.parametrize("name", ["arm_plant", "arm_controller"])
+def test_the_simulated_arm_recovers(name, interface, probe, processes, write_config):
+    start = {"initial_positions": [float(q) for q in ARMS["six_axis"].bent]}
+    config = write_config(
+        ARM | {"command_interface": interface},
+        arm_plant=start,
+        arm_controller={"pose_gain": 8.0},
+        guard={"guard_timeout": 0.3},
+    )
+    nodes = {node: processes.node(node, config) for node in Config(config).nodes}
+    poses = probe.listen("tool_pose", PoseStamped)
+    targets = probe.publisher("target_pose", PoseStamped)
+
+    def rise_by(height):
+        target = PoseStamped(pose=copy.deepcopy(probe.wait(lambda: poses)[-1].pose))
+        target.pose.position.z += height
+        sender = probe.node.create_timer(0.1, lambda: targets.publish(target))
+        probe.wait(lambda: abs(poses[-1].pose.position.z - target.pose.position.z) < 1e-4)
+        probe.node.destroy_timer(sender)
+
+    rise_by(0.1)
+    nodes[name].signal(signal.SIGKILL)
+    probe.spin(0.5)
+    poses.clear()
+    processes.node(name, config)
+    probe.wait(lambda: len(poses) > 25)
+    assert np.ptp([pose.pose.position.z for pose in poses]) < 1e-3, "it moved with no target"
+    rise_by(-0.05)

@@ -12,14 +12,12 @@ from geometry_msgs.msg import PoseStamped
 
 from lti_control.settings.config import Config, shipped_examples
 from support.diagnostics import wait_for_status
-from support.robots import slider, slider_model
+from support.robots import CONTROLLER, OBSERVER, slider, slider_model
 from support.ros2 import INSTALLED, latest_design, needs_ros2
 
 pytestmark = needs_ros2
 
 POINT_MASS_GAIN = [0.990058, 1.985083]
-CONTROLLER = {"poles": "-4, -4", "setpoint": 1.0}
-OBSERVER = {"observer_poles": "-12, -13"}
 FILE = """\
 /**:
   ros__parameters:

@@ -10,6 +10,11 @@ from std_msgs.msg import Float64MultiArray
 from lti_control.nodes.topics import make_header
 
 DT = 0.02
+# Sections for a loop that holds `slider` at 1, and for a controller that moves `six_axis_arm`.
+OBSERVER = {"observer_poles": "-12, -13"}
+CONTROLLER = {"poles": "-4, -4", "setpoint": 1.0}
+ARM = {"dt": DT, "urdf": "urdf/six_axis.urdf", "base_link": "base_link", "tip_link": "tool0"}
+CIRCLE = {"path.type": "circle", "path.radius": 0.1, "path.period": 4.0}
 
 
 class Robot:
@@ -20,7 +25,7 @@ class Robot:
         self.command = np.zeros(len(joints))
         self.received = []  # (time, command)
         self.path = []  # the positions at each sample
-        self.silent = False
+        self.report = lambda state: state  # a faulty sensor returns another message, or None
         self._probe, self._time = probe, time.monotonic()
         self._rates = np.column_stack([A, B, np.zeros(len(start)) + load])
         self._sensor = probe.node.create_publisher(JointState, "joint_states", 10)
@@ -30,6 +35,9 @@ class Robot:
     @property
     def positions(self):
         return self.state[: len(self.joints)]
+
+    def fall_silent(self):
+        self.report = lambda state: None
 
     def wait_until_driven(self, samples=25):
         """Until that many new commands in a row have asked for motion."""
@@ -83,11 +91,10 @@ class Robot:
     def _sample(self):
         self._advance()
         self.path.append(self.positions)
-        if not self.silent:
-            header = make_header(round(self._time * 1e9))
-            self._sensor.publish(
-                JointState(header=header, name=self.joints, position=self.positions.tolist())
-            )
+        header = make_header(round(self._time * 1e9))
+        state = JointState(header=header, name=self.joints, position=self.positions.tolist())
+        if state := self.report(state):
+            self._sensor.publish(state)
 
 
 def slider(probe, spring=1.0, load=0.0):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from lti_control.cli.main import main
-from support.configs import read_csv, simulated
+from support.configs import MEASURED_POINT_MASS, read_csv, simulated
 
 pytest.importorskip("rclpy", reason="rclpy is not installed")
 from support.point_mass import textbook_run  # noqa: E402
@@ -67,6 +67,20 @@ def test_three_processes_equal_simulate_with_every_feature_on(
         controller={"q": 10, "integral_action": True, "reference.type": "circle", "input_max": 2},
     )
     run_apart(processes, probe, config, tmp_path / "run.csv")
+    run = read_csv(tmp_path / "run.csv")
+    for name, column in simulated(config, 5).items():
+        assert run[name] == pytest.approx(column, abs=1e-9), name
+
+
+def test_plain_parameter_files_pass_on_what_launch_does(write_config, processes, probe, tmp_path):
+    config = write_config(
+        MEASURED_POINT_MASS,
+        plant={"lockstep": True, "initial_state": [1, 0], "input_min": -0.2, "input_max": 0.2},
+        observer={"observer_poles": "-5, -6"},
+        controller={"poles": "-1, -1"},
+    )
+    run_apart(processes, probe, config, tmp_path / "run.csv")
+    assert probe.get("controller", "feedback") == "estimate"
     run = read_csv(tmp_path / "run.csv")
     for name, column in simulated(config, 5).items():
         assert run[name] == pytest.approx(column, abs=1e-9), name

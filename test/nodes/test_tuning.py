@@ -223,3 +223,13 @@ def test_retuning_while_disabled_does_not_pull_to_the_old_place(write_config, pr
     plant.step()
     probe.call("controller/enable", SetBool, data=True)
     assert plant.step() == pytest.approx(0, abs=1e-9)
+
+
+def test_another_law_while_disabled_does_not_revive_the_setpoint(write_config, processes, probe):
+    processes.run(write_config(MEASURED_POINT_MASS, controller={"poles": "-4, -4"}))
+    plant = PointMass(probe, full_state=True)
+    plant.connect()
+    probe.call("controller/enable", SetBool, data=False)
+    assert probe.set("controller", {"method": "output_feedback", "output_gain": [1, 2]}).successful
+    probe.call("controller/enable", SetBool, data=True)
+    assert plant.step() == 0

@@ -10,6 +10,7 @@ from std_srvs.srv import SetBool
 
 from lti_control.errors import ControlError
 from lti_control.loop import timeline
+from lti_control.loop.references import Reference
 from lti_control.nodes import topics
 from lti_control.nodes.base import ERROR, OK, WARN
 from lti_control.nodes.control_output import ControlOutput
@@ -74,10 +75,11 @@ class ControllerNode(DesigningNode):
         self._feedback.check(new.law)
         if new.law is not old.law:
             self.controller.retune(new.law)
-        moved = references.NAMES.intersection(changed)
-        if moved or not new.law.tracked.same_as(old.law.tracked):
+        if moved := references.NAMES.intersection(changed):
             restart = any(values.differs(self.values, name) for name in moved - {"setpoint"})
             self.controller.follow(new.reference, from_start=restart)
+        elif not new.law.tracked.same_as(old.law.tracked):
+            self._fall_back_on(new.reference)
         self.controller.limit(new.limits)
         self.settings, self._watchdog.timeout = new, new.timeout
         self._feedback.serve(new.law)
@@ -97,10 +99,14 @@ class ControllerNode(DesigningNode):
 
     def on_clock_reset(self) -> None:
         self._feedback.reset()
-        self.controller.follow(self.settings.reference)
+        self._fall_back_on(self.settings.reference)
 
     def stop(self) -> None:
         self._output.stop_for_good(robot_too=self._enabled)
+
+    def _fall_back_on(self, configured: Reference) -> None:
+        """Once disabled, the configured reference is an old target too."""
+        self.controller.follow(configured if self._enabled or not self._has_driven else None)
 
     def _announce(self, note: str = "") -> None:
         law = self.settings.law

@@ -3,6 +3,7 @@
 import importlib
 import signal
 import sys
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -27,12 +28,25 @@ def run_node(name: str) -> int:
     try:
         with ros_session(sys.argv) as session:
             _refuse_unmatched_section(name, files)
-            session.add(node_class(name)())
+            session.add(node_class(name)(_passed_on(name, files)))
             session.spin()
     except ControlError as error:
         print(": ".join([name, *files[:1], str(error)]), file=sys.stderr)
         return 2
     return 0
+
+
+def _passed_on(name: str, files: list[str]) -> dict[str, object]:
+    """A loop's file means the same here as to launch: an observer knows the plant's limits."""
+    from lti_control.settings.catalog import LOOP_NODES
+    from lti_control.settings.config import Config
+
+    if name in LOOP_NODES and len(files) == 1:
+        with suppress(ControlError):  # the node itself refuses what is wrong in its own share
+            config = Config(files[0])
+            if name in config.nodes and len(config.nodes) > 1:
+                return config.passed_on(name)
+    return {}
 
 
 def _refuse_unmatched_section(name: str, files: list[str]) -> None:

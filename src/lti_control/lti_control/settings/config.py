@@ -98,6 +98,11 @@ class Config:
                 parameters["use_sim_time"] = FLAG.parse(use_sim_time)
         return parameters
 
+    def passed_on(self, node: str) -> dict[str, object]:
+        """What a node has from the other sections alone, which ROS's own loader does not give."""
+        values, written = self.values(node), self._written(node)
+        return {name: values[name] for name in values.parameters if values.differs(written, name)}
+
     @contextmanager
     def locating(self, node: str) -> Iterator[None]:
         """Add the file, and the line if there is one, to a refusal of a node's parameters."""

@@ -36,6 +36,7 @@ def tune(name: str, assignments: Sequence[str], ros_arguments: Sequence[str]) ->
         client = node.create_client(SetParametersAtomically, f"{name}/set_parameters_atomically")
         if not _wait(session, client.service_is_ready, _DISCOVERY_TIME):
             raise ControlError(f"{name}: no such node is running; {_running(node, name)}")
+        _greet(session, client)
         _wait(session, lambda: bool(designs), _DESIGN_TIME)
         known = len(designs)
         result = _set(session, client, changes)
@@ -46,6 +47,13 @@ def tune(name: str, assignments: Sequence[str], ros_arguments: Sequence[str]) ->
         print(f"{name}: set {', '.join(changes)}")
         if designs:
             print(designs[-1].summary)
+
+
+def _greet(session: Session, client: Any) -> None:
+    """An answer is lost until the node has discovered this client, so ask for nothing first."""
+    for _ in range(round(_DISCOVERY_TIME)):
+        if _wait(session, client.call_async(SetParametersAtomically.Request()).done, 1.0):
+            return
 
 
 def _set(session: Session, client: Any, changes: dict[str, str]) -> Any:

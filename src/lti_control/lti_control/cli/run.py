@@ -15,7 +15,6 @@ from lti_control.nodes.spin import ros_session
 from lti_control.settings import catalog
 from lti_control.settings.config import Config
 from lti_control.settings.kinds import suggest
-from lti_control.settings.loop import require_closed
 
 _PARENT = "LTI_CONTROL_GUARDS_PID"
 # How long a guard goes on sending the stop after the process that started it was killed.
@@ -71,6 +70,8 @@ def _parameters(
 ) -> dict[str, dict[str, object]]:
     config.check()
     if {"plant", "controller"} <= set(names) and len(names) == len(config.nodes):
+        from lti_control.settings.loop import require_closed  # brings SciPy, which no arm needs
+
         require_closed(config)
     parameters = {name: config.ros_parameters(name) for name in names}
     if "plant" in names and "controller" not in config.nodes and (options.csv or options.plot):

@@ -210,7 +210,7 @@ class Controller:
 
     def _take_the_short_way(self) -> None:
         errors = self._angle_errors.dot(self._vector)
-        if max(map(abs, errors.tolist())) > math.pi:
+        if math.hypot(*errors.tolist()) > math.pi:
             self._signal -= self._signal_per_angle.dot(whole_turns(errors))
 
 

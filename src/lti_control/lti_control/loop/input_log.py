@@ -42,6 +42,9 @@ class InputLog:
         if stamp <= self._newest_used:
             return
         self._unstamped = None
+        if not self._stamps:  # the usual case
+            self._stamps, self._controls = [stamp], [u]
+            return
         index = bisect_left(self._stamps, stamp)
         end = index + (self._stamps[index : index + 1] == [stamp])
         self._stamps[index:end], self._controls[index:end] = [stamp], [u]

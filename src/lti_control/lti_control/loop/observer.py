@@ -56,6 +56,8 @@ class Observer:
         # Copying through these costs a fraction of an array assignment when the cache is cold.
         self._x, self._u, self._y = self.estimate.data, self._input.data, self._output.data
         self._angles = np.array(system.angles, dtype=int)
+        self._result = np.zeros(n + len(self._angles))
+        self._corrected, self._angle_innovations = self._result[:n].data, self._result[n:].data
         # Every matrix here acts on [estimate; u; y; 1].
         self._stay, *rest = np.split(np.eye(n + m + p + 1), [n, n + m, n + m + p])
         self._pick_output, self._input_and_one = rest[1], np.vstack([rest[0], rest[2]])
@@ -81,7 +83,7 @@ class Observer:
 
     def start(self, y: Doubles) -> Array:
         """Correct the initial estimate with the first measurement."""
-        return self._correct(y, *self._first_update)
+        return self._correct(y, self._first_update)
 
     def resume(self, y: Doubles) -> Array:
         """Start from the state nearest the operating point that explains y."""
@@ -98,19 +100,20 @@ class Observer:
     def step(self, u: Doubles, y: Doubles) -> Array:
         """Estimate x[k] from the control u[k-1] and the measurement y[k]."""
         self._u[:] = self._actuator.apply(u)
-        return self._correct(y, *self._update)
+        return self._correct(y, self._update)
 
-    def _update_from(self, prior: Array) -> tuple[Array, Array]:
+    def _update_from(self, prior: Array) -> Array:
+        """The rows of the new estimate, and under them those of the angles' innovations."""
         # estimate = prior + L (y - C prior - D u)
         expected = self._system.observation() @ np.vstack([prior, self._input_and_one])
         innovation = self._pick_output - expected
-        return prior + self.design.gain @ innovation, innovation[self._angles]
+        return np.vstack([prior + self.design.gain @ innovation, innovation[self._angles]])
 
-    def _correct(self, y: Doubles, update: Array, angle_innovation: Array) -> Array:
+    def _correct(self, y: Doubles, update: Array) -> Array:
         self._y[:] = y
-        if self._system.angles:
-            innovation = angle_innovation.dot(self._vector)
-            if max(map(abs, innovation.tolist())) > math.pi:
-                self._output[self._angles] -= whole_turns(innovation)
-        self._x[:] = update.dot(self._vector)
+        update.dot(self._vector, self._result)
+        if self._system.angles and math.hypot(*self._angle_innovations) > math.pi:
+            self._output[self._angles] -= whole_turns(np.array(self._angle_innovations))
+            update.dot(self._vector, self._result)
+        self._x[:] = self._corrected
         return self.estimate

@@ -1,10 +1,8 @@
 """What every node of a loop agrees on: the model, its sampling and its operating point."""
 
 from collections import deque
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from operator import le
 
 import numpy as np
 
@@ -56,14 +54,18 @@ class Limits:
         """The nearest input within the bounds."""
         return np.minimum(np.maximum(u, self.low), self.high)
 
-    def admit(self, u: Sequence[float]) -> bool:
+    def admit(self, u: Doubles) -> bool:
         """Whether u is within the bounds. Plain floats are far quicker here than arrays."""
-        low, high = self._as_floats
-        return all(map(le, low, u)) and all(map(le, u, high))
+        index = 0
+        for low, high in self._as_floats:
+            if not low <= u[index] <= high:
+                return False
+            index += 1  # noqa: SIM113 - enumerate doubles the time
+        return True
 
     @cached_property
-    def _as_floats(self) -> tuple[list[float], list[float]]:
-        return self.low.tolist(), self.high.tolist()
+    def _as_floats(self) -> list[tuple[float, float]]:
+        return list(zip(self.low.tolist(), self.high.tolist(), strict=True))
 
 
 class Actuator:
@@ -79,7 +81,7 @@ class Actuator:
 
     def apply(self, u: Doubles) -> Doubles:
         """Take this sample's control, and return the input that acts during it."""
-        if self._limits and not self._limits.admit(u.tolist()):
+        if self._limits and not self._limits.admit(u):
             u = self._limits.clip(u)
         if self._in_flight:
             self._in_flight.append(np.array(u))

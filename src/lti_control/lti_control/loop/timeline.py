@@ -102,9 +102,13 @@ class Timeline:
         # does not count as two samples and the next as none.
         dt = self._dt
         self._seen += 1
-        self._interval += 0.1 * (min(max(interval, 0), 5 * self._interval + dt) - self._interval)
         self._median *= 1.02 if interval > self._median else 1 / 1.02
         self._phase += interval
+        if 0.9 * dt < interval < 1.1 * dt and 0.5 * dt < self._phase < 1.5 * dt:  # the usual case
+            self._interval += 0.1 * (interval - self._interval)
+            self._phase = 0.9 * (self._phase - dt)
+            return 1
+        self._interval += 0.1 * (min(max(interval, 0), 5 * self._interval + dt) - self._interval)
         samples = round(self._phase / dt)
         if self._in_lockstep:
             return 1

@@ -42,8 +42,8 @@ def vector_fault(data: Sequence[float], size: int) -> str:
     """Why these numbers cannot be used, or nothing if they can."""
     if len(data) != size:
         return f"expected {size} value{'s' * (size != 1)}, got {len(data)}"
-    # One sum finds NaN and infinity, and numbers so large that any gain would overflow.
-    if not sum(map(abs, data)) < 1e150:
+    # One norm finds NaN and infinity, and numbers so large that any gain would overflow.
+    if not math.hypot(*data) < 1e150:
         finite = all(map(math.isfinite, data))
         return "a value is beyond 1e150" if finite else "it holds NaN or infinity"
     return ""

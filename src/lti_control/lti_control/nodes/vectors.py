@@ -74,6 +74,7 @@ class VectorPublisher:
 
     def __init__(self, node: Node, topic: str) -> None:
         self.publisher = node.create_publisher(VectorStamped, topic, RELIABLE)
+        self._handle = self.publisher.handle  # rclpy's wrappers cost as much as the calls in them
         self.tap: OnVector | None = None
 
     def publish(self, stamp: int, label: str, vector: Array) -> None:
@@ -82,13 +83,13 @@ class VectorPublisher:
             message = VectorStamped(header=make_header(stamp, label), data=vector.tolist())
             self.publisher.publish(message)
         else:
-            self.publisher.publish(encode(stamp, vector))
+            self._handle.publish_raw(encode(stamp, vector))
         if self.tap:
             self.tap(stamp, label, vector)
 
     def offer(self, stamp: int, label: str, vector: Array) -> None:
         """Send a vector that the loop does not need, if anyone listens."""
-        if self.publisher.get_subscription_count():
+        if self._handle.get_subscription_count():
             self.publish(stamp, label, vector)
         elif self.tap:
             self.tap(stamp, label, vector)

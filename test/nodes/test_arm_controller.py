@@ -1,6 +1,7 @@
 """The arm controller in a process of its own, driving a robot that is not our node."""
 
 import signal
+import time
 
 import numpy as np
 import pinocchio as pin
@@ -12,11 +13,12 @@ from lti_control_msgs.action import MoveThrough
 from lti_control_msgs.msg import CartesianPoint, CartesianTrajectory
 from rclpy.action import ActionClient
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from std_srvs.srv import SetBool
 
 from lti_control.nodes.topics import LATCHED, make_header
-from support.arm_robot import DT, ORDER, Robot, pose_message
+from support.arm_robot import DT, JOINTS, ORDER, Robot, pose_message
 from support.arms import urdf_path
 
 Result = MoveThrough.Result
@@ -96,6 +98,47 @@ def test_joint_states_may_be_slower_or_faster_than_dt_or_unstamped(start, probe,
     probe.wait(lambda: robot.error(target) < 1e-4)
     if dt < DT:
         probe.wait(lambda: "joint states come every 0.01 s" in robot.process.output)
+
+
+@pytest.mark.parametrize("soon", [True, False])
+def test_a_target_waits_a_short_while_for_joint_states(start, probe, soon):
+    robot = start(None)
+    robot.reporting = False
+    robot.await_mode("stale")
+    step = pin.SE3(np.eye(3), np.array([0, 0, 0.05]))
+    robot.send_pose(step, "tool0")
+    if soon:
+        robot.await_samples(10)
+    else:
+        probe.wait(lambda: "there are no fresh joint states" in robot.process.output)
+    robot.reporting = True
+    robot.await_mode("pose" if soon else "idle")
+    robot.await_samples(20)
+    probe.wait(lambda: robot.error(robot.start * step if soon else robot.start) < 1e-4)
+
+
+@pytest.mark.parametrize("stamp", [lambda: 0, time.time_ns], ids=["unstamped", "wall"])
+def test_a_robot_that_waits_for_each_command_gets_it(start, probe, stamp):
+    dt, robot = 0.2, start(None, dt=0.2, pose_gain=0.5)
+    robot.reporting = False
+    states = probe.publisher("joint_states", JointState, readers=1)
+
+    def report():
+        header = make_header(stamp())
+        states.publish(JointState(header=header, name=JOINTS, position=robot.positions.tolist()))
+
+    robot.timer.timer_period_ns = round(dt * 1e9)
+    robot.timer.callback = report
+    probe.wait(lambda: robot.commands)
+    robot.send_pose(target := robot.shifted(0, 0.002, 0))
+    probe.wait(lambda: robot.commands[-1].any())
+    robot.timer.cancel()
+    for _ in range(20):
+        robot.positions += dt * robot.commands[-1]
+        robot.commands.clear()
+        report()
+        probe.wait(lambda: robot.commands)
+    assert robot.error(target) == pytest.approx(0.002 * np.exp(-0.5 * 20 * dt), rel=0.15)
 
 
 def test_frames_on_the_tool_count_and_bad_targets_are_refused(start, probe):

@@ -42,7 +42,7 @@ class Robot:
         topic = "joint_trajectory" if by_trajectory else "joint_commands"
         node.create_subscription(kind, topic, self._on_command, 100)
         self.statuses = probe.listen("arm_status", ArmStatus)
-        node.create_timer(DT, self._tick)
+        self.timer = node.create_timer(DT, self._tick)
 
     def tool(self):
         data = self._model.createData()

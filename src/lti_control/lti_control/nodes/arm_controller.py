@@ -50,7 +50,8 @@ class ArmControllerNode(ConfiguredNode):
         if drive.stale and drive.time >= 0:
             return ERROR, "stopped: nothing fresh on joint_states", figures
         if drive.stale:
-            problem = f"waiting for joint_states with {', '.join(drive.reader.missing())}"
+            names = drive.reader.missing() or drive.arm.joints
+            problem = f"waiting for joint_states with {', '.join(names)}"
         elif drive.pace.period > 1.5 * self.values["dt"]:
             problem = f"joint states come every {drive.pace.period:.3g} s; set dt to that"
         else:

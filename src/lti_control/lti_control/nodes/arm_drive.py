@@ -34,10 +34,12 @@ class Drive:
         self.reader, self.pace = JointReader(arm.chain.names), Pace(dt)
         self._timeline, self._watchdog = timeline.Timeline(dt, thin=True), Watchdog(node, 0.0)
         self._commands, self._reports = JointCommands(node, arm), Reports(node, arm.chain.base)
-        self._targets = Targets(node, self.controller, self._require_ready)
+        self._targets = Targets(node, self.controller, self._require_ready, self._awaits_states)
         self._moves = MoveServer(node, self.controller, self._require_ready)
         self.enabled, self.stale = enabled, True
         self._stepped_at, self.time = 0, -dt  # `time` is that of the last step, less the gaps
+        self._skipped: Vector | None = None
+        self._in_lockstep = False
         self._path_due = node.settings.program is not None
         self._path: Goal | None = None
         self.tap: Callable[[], None] | None = None  # called after each step, for a recorder
@@ -63,6 +65,7 @@ class Drive:
         if self.enabled and not enabled:
             self._moves.end(Result.STOPPED, "the controller was disabled")
             self.controller.goal, self._path = None, None
+            self._targets.waiting.clear()
             self._path_due &= self.time < 0
             if not any(self.controller.velocity):
                 self._halt("the controller was disabled")
@@ -74,6 +77,7 @@ class Drive:
             self.stale or self.controller.goal is self._path
         )
         self._path = None
+        self._targets.waiting.clear()
         self._halt("the clock jumped back")
         self._timeline.reset()
         self.stale = True
@@ -94,6 +98,10 @@ class Drive:
         if self.stale:
             raise ControlError("there are no fresh joint states")
 
+    def _awaits_states(self) -> bool:
+        self._stop_if_stale()
+        return self.enabled and self.stale
+
     def _halt(self, reason: str) -> None:
         self._moves.end(Result.STOPPED, reason)
         driving = self.enabled or any(self.controller.velocity)
@@ -108,7 +116,13 @@ class Drive:
         except ControlError as error:
             self._node.drop("joint_states", str(error))
             return
-        if positions is not None and (elapsed := self._elapsed()) is not None:
+        if positions is not None:
+            self._answer(positions)
+
+    def _answer(self, positions: Vector) -> None:
+        if (elapsed := self._elapsed()) is None:
+            self._skipped = positions
+        else:
             self._step(positions, elapsed)
             self._reports.pose(self.controller.arm.tool, max(self.reader.stamp, 0))
             self.time += elapsed
@@ -119,15 +133,19 @@ class Drive:
         """The time since the last step; None for a state that is repeated, overtaken or early."""
         stamp, now = self.reader.stamp, self._node.now()
         samples = self._timeline.place(stamp, now)
-        if samples == timeline.FIRST and not self.stale:
-            self.restart()
-            self._timeline.place(stamp, now)
-        elif samples <= 0 and samples != timeline.FIRST:
+        if samples == timeline.FIRST:
+            self._in_lockstep = False
+            if not self.stale:
+                self.restart()
+                self._timeline.place(stamp, now)
+        elif samples <= 0:
             return None
         elapsed = (self._timeline.time - self._stepped_at) / 1e9
         self._stepped_at = self._timeline.time
         self._stop_if_stale()  # if this process was frozen, the timer has not yet had its turn
         self._watchdog.feed()
+        if self._in_lockstep:
+            elapsed = self._node.values["dt"]
         if self.stale or not 0 <= elapsed <= self._watchdog.timeout:
             return self.pace.period
         self.pace.update(elapsed)
@@ -137,6 +155,8 @@ class Drive:
         controller, period = self.controller, self.pace.period
         if self.stale:
             self.stale, controller.goal = False, self._path
+            controller.observe(positions)
+            self._targets.take_waiting()
         if not self.enabled and not any(controller.velocity):
             controller.observe(positions)
             return
@@ -160,7 +180,12 @@ class Drive:
 
     def _watch(self) -> None:
         self._commands.repeat_stop()
+        if self._skipped and not self.stale and self._timeline.sender_waits(self._node.now()):
+            self._node.get_logger().info("the robot waits for each command: a state is one dt")
+            self._in_lockstep = True
+            self._answer(self._skipped)
         self._stop_if_stale()
+        self._targets.expire_waiting()
         self._moves.update()
         self._reports.status(self.status)
 

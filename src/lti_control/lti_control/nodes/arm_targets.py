@@ -1,8 +1,10 @@
 """The topics that give the arm a goal."""
 
+import time
+from collections import deque
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
@@ -17,14 +19,33 @@ from lti_control.nodes.base import ConfiguredNode
 from lti_control.nodes.topics import RELIABLE, SENSOR, nanoseconds
 from lti_control.nodes.watchdog import Watchdog
 
+_LONGEST_WAIT = 2.0  # s
+_MOST_WAITING = 10
+
+
+class _Target(NamedTuple):
+    topic: str
+    take: Callable[[Any], None]
+    message: Any
+    received: float
+
 
 class Targets:
-    """The newest target replaces the goal; one that is refused leaves it as it was."""
+    """The newest target replaces the goal; one that is refused leaves it as it was.
+
+    Topics connect in any order, so a target may wait a short while for the next joint state.
+    """
 
     def __init__(
-        self, node: ConfiguredNode, controller: ArmController, require_ready: Callable[[], None]
+        self,
+        node: ConfiguredNode,
+        controller: ArmController,
+        require_ready: Callable[[], None],
+        awaits_states: Callable[[], bool],
     ) -> None:
         self._node, self._controller, self._require_ready = node, controller, require_ready
+        self._awaits_states = awaits_states
+        self.waiting: deque[_Target] = deque(maxlen=_MOST_WAITING)
         self.twist_watchdog = Watchdog(node, 0.0)
         for kind, topic, take, qos in (
             (PoseStamped, "target_pose", self._take_pose, RELIABLE),
@@ -38,12 +59,36 @@ class Targets:
         if isinstance(self._controller.goal, TwistGoal) and self.twist_watchdog.expired():
             self._controller.goal = None
 
+    def expire_waiting(self) -> None:
+        """Refuse the targets that have waited too long for a joint state."""
+        for _ in range(len(self.waiting)):
+            target = self.waiting.popleft()
+            is_twist = isinstance(target.message, Twist | TwistStamped)
+            patience = self.twist_watchdog.timeout if is_twist else _LONGEST_WAIT
+            if time.monotonic() - target.received > patience:
+                self._node.drop(target.topic, "there are no fresh joint states")
+            else:
+                self.waiting.append(target)
+
+    def take_waiting(self) -> None:
+        """Call when the controller knows where the arm is again."""
+        self.expire_waiting()
+        while self.waiting:
+            self._take(self.waiting.popleft())
+
     def _receive(self, topic: str, take: Callable[[Any], None], message: Any) -> None:
+        target = _Target(topic, take, message, time.monotonic())
+        if self._awaits_states():
+            self.waiting.append(target)
+        else:
+            self._take(target)
+
+    def _take(self, target: _Target) -> None:
         try:
             self._require_ready()
-            take(message)
+            target.take(target.message)
         except ControlError as error:
-            self._node.drop(topic, str(error))
+            self._node.drop(target.topic, str(error))
 
     def _take_pose(self, message: PoseStamped) -> None:
         (target,) = read_poses(self._controller, message.header.frame_id, [message.pose])

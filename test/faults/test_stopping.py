@@ -4,6 +4,7 @@ import math
 import os
 import signal
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -99,6 +100,27 @@ def test_the_run_command_keeps_its_guard_out_of_harms_way(system, number, probe,
     assert robot.time_to_stop(lambda: os.killpg(group, number)) < TIMEOUT + MARGIN
     with suppress(ProcessLookupError):
         os.killpg(group, signal.SIGKILL)
+    probe.wait(lambda: "guard" not in probe.node.get_node_names(), what="for the guard to end")
+
+
+def test_a_guard_that_was_slow_to_start_still_stops_the_robot(system, probe, processes):
+    robot, config, _ = system
+    run = processes.run(config)
+    children = Path(f"/proc/{run.pid}/task/{run.pid}/children")
+
+    def find_guard():
+        pids = children.read_text().split()
+        return [int(pid) for pid in pids if "--only" in Path(f"/proc/{pid}/cmdline").read_text()]
+
+    (guard,) = probe.wait(find_guard)
+    os.kill(guard, signal.SIGSTOP)
+    try:
+        robot.wait_until_driven()
+        run.signal(signal.SIGKILL)
+        run.wait()
+    finally:
+        os.kill(guard, signal.SIGCONT)
+    probe.wait(lambda: not robot.command.any(), what="for the stop")
     probe.wait(lambda: "guard" not in probe.node.get_node_names(), what="for the guard to end")
 
 

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from types import ModuleType
+from typing import Any
 
 from lti_control.cli.options import RunOptions, Watcher
 from lti_control.errors import ControlError
@@ -43,7 +44,7 @@ def run(
                 with config.locating(name):
                     session.add(node_class(name)(parameters[name]))
         if names == ["guard"] or set(config.nodes) <= {"guard", "mujoco_robot"}:
-            session.spin(_time_is_up(options.duration, config.build("guard").timeout))
+            session.spin(_time_is_up(options.duration, session.nodes[0]))
             return
         with family.watch(config, session, options) as watcher:
             simulated = not set(names).isdisjoint(catalog.SIMULATORS)
@@ -104,15 +105,16 @@ def _is_done(watcher: Watcher, duration: float | None, simulated: bool) -> Calla
     return done
 
 
-def _time_is_up(duration: float | None, timeout: float) -> Callable[[], bool]:
-    """For nodes with no loop to record. A guard whose parent has died ends a little later."""
+def _time_is_up(duration: float | None, node: Any) -> Callable[[], bool]:
+    """For nodes with no loop to record. A guard whose parent has died stops the robot and ends."""
     parent = int(os.environ.get(_PARENT, 0))
     end = time.monotonic() + (float("inf") if duration is None else duration)
 
     def done() -> bool:
         nonlocal end
         if parent and os.getppid() != parent:
-            end = min(end, time.monotonic() + timeout + _ORPHAN_TIME)
+            node.arm()
+            end = min(end, time.monotonic() + node.settings.timeout + _ORPHAN_TIME)
         return time.monotonic() >= end
 
     return done

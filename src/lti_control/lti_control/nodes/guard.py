@@ -52,6 +52,10 @@ class GuardNode(ConfiguredNode):
         if self._guarded and self._heard and self._watchdog.expired():
             send_last(self._guarded.send_stop, self._guarded.publishers)
 
+    def arm(self) -> None:
+        """The controller is known to be dead, so do not wait to discover it."""
+        self._armed_at = 0.0
+
     def _watch_topic(self) -> None:
         if self._guarded:
             self.destroy_subscription(self._guarded.subscription)

@@ -1,5 +1,7 @@
 """Live changes, on a loop whose plant is not our node."""
 
+import signal
+import sys
 import time
 from itertools import permutations
 
@@ -233,3 +235,18 @@ def test_another_law_while_disabled_does_not_revive_the_setpoint(write_config, p
     assert probe.set("controller", {"method": "output_feedback", "output_gain": [1, 2]}).successful
     probe.call("controller/enable", SetBool, data=True)
     assert plant.step() == 0
+
+
+def test_an_rclpy_without_the_events_executor_runs_and_retunes(processes, probe):
+    without = (
+        "import sys; sys.modules['rclpy.experimental'] = None;"
+        "from lti_control.cli.main import main; sys.exit(main())"
+    )
+    loop = processes.start(
+        sys.executable, "-c", without, "run", "point_mass", *processes.ros_arguments
+    )
+    states = probe.listen("state")
+    assert probe.set("controller", {"poles": [-4, -5], "setpoint": 2}).successful
+    probe.wait(lambda: states and abs(states[-1].data[0] - 2) < 1e-3)
+    loop.signal(signal.SIGTERM)
+    assert loop.wait() == 0

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from lti_control.arm.joint_states import JointReader, Pace
+from lti_control.arm.joint_states import JointReader, Lockstep, Pace
 from lti_control.arm.plant import SimulatedArm
 from lti_control.errors import ControlError
 
@@ -44,3 +44,19 @@ def test_the_simulated_lag_is_sampled_exactly(interface, expected):
     for _ in range(4):
         arm.step(0.05)
     assert arm.measure() == pytest.approx([expected])
+
+
+@pytest.mark.parametrize(
+    ("stamped", "waits", "proven"), [(0, True, True), (0, False, False), (1, True, False)]
+)
+def test_lockstep_is_a_wait_after_every_skipped_state_without_own_time(stamped, waits, proven):
+    lockstep, now = Lockstep(0.01), 10**12
+    for _ in range(10):
+        for _ in range(1 if waits else 2):
+            lockstep.overtake()
+            lockstep.skip([0.5], stamped, now)
+        assert lockstep.awaited(now + 10**7) is None
+        now += 10**8
+        assert lockstep.awaited(now) == (None if stamped else [0.5])
+        assert lockstep.awaited(now) is None
+    assert lockstep.proven == proven

@@ -8,6 +8,8 @@ from lti_control.errors import ControlError
 
 _MOST_LAYOUTS = 64
 _INTERVALS_KEPT = 15
+_PATIENCE = 0.03  # s beyond dt
+_WAITS_FOR_LOCKSTEP = 3
 
 
 class JointReader:
@@ -60,6 +62,44 @@ class JointReader:
                 if name in names
             ]
         return layout
+
+
+class Lockstep:
+    """Tells a fast sensor from a simulator that waits for each command and has no time of its own.
+
+    Both have states thinned out, but only the simulator falls silent after every such state.
+    Times are nanoseconds.
+    """
+
+    def __init__(self, dt: float) -> None:
+        self._patience = (dt + _PATIENCE) * 1e9
+        self.reset()
+
+    def reset(self) -> None:
+        self._skipped: Vector | None = None
+        self._skipped_at, self._waits = 0, 0
+
+    def skip(self, positions: Vector, stamp: int, now: int) -> None:
+        """A state was thinned out."""
+        if not stamp or abs(stamp - now) < 1e9:
+            self._skipped, self._skipped_at = positions, now
+
+    def overtake(self) -> None:
+        """A state came, so the sender did not wait for the answer to a skipped one."""
+        if self._skipped:
+            self.reset()
+
+    def awaited(self, now: int) -> Vector | None:
+        """The skipped state, once, if nothing has followed it."""
+        if not self._skipped or now - self._skipped_at < self._patience:
+            return None
+        positions, self._skipped = self._skipped, None
+        self._waits += 1
+        return positions
+
+    @property
+    def proven(self) -> bool:
+        return self._waits >= _WAITS_FOR_LOCKSTEP
 
 
 class Pace:

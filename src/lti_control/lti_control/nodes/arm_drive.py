@@ -7,7 +7,7 @@ from sensor_msgs.msg import JointState
 
 from lti_control.arm.controller import Status
 from lti_control.arm.goals import Goal
-from lti_control.arm.joint_states import JointReader, Pace
+from lti_control.arm.joint_states import JointReader, Lockstep, Pace
 from lti_control.arm.law import ResolvedRate
 from lti_control.arm.poses import Vector
 from lti_control.errors import ControlError
@@ -38,8 +38,7 @@ class Drive:
         self._moves = MoveServer(node, self.controller, self._require_ready)
         self.enabled, self.stale = enabled, True
         self._stepped_at, self.time = 0, -dt  # `time` is that of the last step, less the gaps
-        self._skipped: Vector | None = None
-        self._in_lockstep = False
+        self._lockstep = Lockstep(dt)
         self._path_due = node.settings.program is not None
         self._path: Goal | None = None
         self.tap: Callable[[], None] | None = None  # called after each step, for a recorder
@@ -116,45 +115,57 @@ class Drive:
         except ControlError as error:
             self._node.drop("joint_states", str(error))
             return
-        if positions is not None:
-            self._answer(positions)
+        if positions is not None and self._is_due(positions):
+            self._answer(positions, self._elapsed())
 
-    def _answer(self, positions: Vector) -> None:
-        if (elapsed := self._elapsed()) is None:
-            self._skipped = positions
-        else:
-            self._step(positions, elapsed)
-            self._reports.pose(self.controller.arm.tool, max(self.reader.stamp, 0))
-            self.time += elapsed
-            if self.tap:
-                self.tap()
-
-    def _elapsed(self) -> float | None:
-        """The time since the last step; None for a state that is repeated, overtaken or early."""
+    def _is_due(self, positions: Vector) -> bool:
+        """False for a state that is repeated, overtaken or early."""
         stamp, now = self.reader.stamp, self._node.now()
         samples = self._timeline.place(stamp, now)
         if samples == timeline.FIRST:
-            self._in_lockstep = False
             if not self.stale:
                 self.restart()
                 self._timeline.place(stamp, now)
-        elif samples <= 0:
-            return None
+            return True
+        self._lockstep.overtake()
+        if samples == timeline.EARLY:
+            self._lockstep.skip(positions, stamp, now)
+        return samples > 0
+
+    def _elapsed(self) -> float:
+        """Note a fresh state, and return the time since the last step."""
         elapsed = (self._timeline.time - self._stepped_at) / 1e9
-        self._stepped_at = self._timeline.time
         self._stop_if_stale()  # if this process was frozen, the timer has not yet had its turn
         self._watchdog.feed()
-        if self._in_lockstep:
-            elapsed = self._node.values["dt"]
         if self.stale or not 0 <= elapsed <= self._watchdog.timeout:
             return self.pace.period
+        if not self._timeline.thin:
+            elapsed = self._node.values["dt"]
         self.pace.update(elapsed)
         return elapsed
+
+    def _answer(self, positions: Vector, elapsed: float) -> None:
+        self._stepped_at = self._timeline.time
+        self._step(positions, elapsed)
+        self._reports.pose(self.controller.arm.tool, max(self.reader.stamp, 0))
+        self.time += elapsed
+        if self.tap:
+            self.tap()
+
+    def _answer_if_awaited(self) -> None:
+        """This does not feed the watchdog, as the sender may as well have died."""
+        if not self.stale and (positions := self._lockstep.awaited(self._node.now())):
+            self._answer(positions, self.pace.period)
+            if self._lockstep.proven:
+                self._timeline.thin = False
+                self._node.get_logger().info("the robot waits for each command: a state is one dt")
 
     def _step(self, positions: Vector, elapsed: float) -> None:
         controller, period = self.controller, self.pace.period
         if self.stale:
             self.stale, controller.goal = False, self._path
+            self._timeline.thin = True
+            self._lockstep.reset()
             controller.observe(positions)
             self._targets.take_waiting()
         if not self.enabled and not any(controller.velocity):
@@ -180,11 +191,8 @@ class Drive:
 
     def _watch(self) -> None:
         self._commands.repeat_stop()
-        if self._skipped and not self.stale and self._timeline.sender_waits(self._node.now()):
-            self._node.get_logger().info("the robot waits for each command: a state is one dt")
-            self._in_lockstep = True
-            self._answer(self._skipped)
         self._stop_if_stale()
+        self._answer_if_awaited()
         self._targets.expire_waiting()
         self._moves.update()
         self._reports.status(self.status)

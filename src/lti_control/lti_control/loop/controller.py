@@ -150,7 +150,7 @@ class Controller:
         if self._system.angles:
             self._take_the_short_way()
         u = self._demand = self._matrix.dot(self._vector)
-        if self._limits and not self._limits.admit(u.tolist()):
+        if self._limits and not self._limits.admit(u):
             u = self._limits.clip(u)
         self.input, self._acted = u, self._acting
         self._acting = self._in_flight[0].copy() if self._delayed else u
@@ -161,7 +161,7 @@ class Controller:
     @property
     def saturated(self) -> bool:
         """Whether a limit cut the latest control."""
-        return bool(self._limits and not self._limits.admit(self._demand.tolist()))
+        return bool(self._limits and not self._limits.admit(self._demand))
 
     def _load(self, law: Law) -> None:
         system, tracked = self._system, law.tracked

@@ -107,7 +107,8 @@ class Observer:
         # estimate = prior + L (y - C prior - D u)
         expected = self._system.observation() @ np.vstack([prior, self._input_and_one])
         innovation = self._pick_output - expected
-        return np.vstack([prior + self.design.gain @ innovation, innovation[self._angles]])
+        update = np.vstack([prior + self.design.gain @ innovation, innovation[self._angles]])
+        return np.asfortranarray(update)  # BLAS multiplies a large one a tenth faster so
 
     def _correct(self, y: Doubles, update: Array) -> Array:
         self._y[:] = y

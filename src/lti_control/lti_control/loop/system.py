@@ -56,16 +56,17 @@ class Limits:
 
     def admit(self, u: Doubles) -> bool:
         """Whether u is within the bounds. Plain floats are far quicker here than arrays."""
-        index = 0
-        for low, high in self._as_floats:
-            if not low <= u[index] <= high:
-                return False
-            index += 1  # noqa: SIM113 - enumerate doubles the time
+        values, (lowest, highest, bounds) = u.tolist(), self._as_floats
+        for value in values:
+            if not lowest <= value <= highest:
+                return all(low <= v <= high for v, (low, high) in zip(values, bounds, strict=True))
         return True
 
     @cached_property
-    def _as_floats(self) -> list[tuple[float, float]]:
-        return list(zip(self.low.tolist(), self.high.tolist(), strict=True))
+    def _as_floats(self) -> tuple[float, float, list[tuple[float, float]]]:
+        """The range that suits every input, and then each one's own."""
+        low, high = self.low.tolist(), self.high.tolist()
+        return max(low), min(high), list(zip(low, high, strict=True))
 
 
 class Actuator:

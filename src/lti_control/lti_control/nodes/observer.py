@@ -89,7 +89,7 @@ class ObserverNode(DesigningNode):
         if misfit := self._timeline.rate_misfit():
             self.warn("rate", misfit)
             return WARN, misfit, figures
-        if not self.settings.limits.admit(self._inputs.held.tolist()):
+        if not self.settings.limits.admit(self._inputs.held):
             text = "a control is beyond this node's input limits, and is taken to have been cut"
             self.warn("limits", f"{text}; if the robot does not cut it, widen them here too")
             return WARN, text, figures

@@ -84,3 +84,12 @@ def test_plain_parameter_files_pass_on_what_launch_does(write_config, processes,
     run = read_csv(tmp_path / "run.csv")
     for name, column in simulated(config, 5).items():
         assert run[name] == pytest.approx(column, abs=1e-9), name
+
+
+def test_a_plant_alone_records_what_simulate_does(processes, tmp_path):
+    path = tmp_path / "run.csv"
+    run = processes.run("coffee", "--set", "lockstep=true", "--duration", 1, "--csv", path)
+    assert run.wait() == 0
+    recorded = read_csv(path)
+    for name, column in simulated("coffee", 1).items():
+        assert recorded[name] == pytest.approx(column, abs=1e-9), name

@@ -23,10 +23,10 @@ def write(folder, model, sections):
 
 
 def read_csv(path):
-    """The columns by name; an empty cell is NaN."""
+    """The columns by name."""
     with path.open(encoding="utf-8", newline="") as file:
         header, *rows = csv.reader(file)
-    table = np.array([[float(cell or "nan") for cell in row] for row in rows])
+    table = np.array([[float(cell) for cell in row] for row in rows])
     return dict(zip(header, table.T, strict=True))
 
 

@@ -77,6 +77,8 @@ class _LoopWatcher:
 
         self._columns, self._progress = recording.columns, Progress(options.duration)
         self._recorder = LoopRecorder(self._columns, loop.plant.setup.system.dt, recording.add)
+        if not loop.controller and "plant" in (node.get_name() for node in session.nodes):
+            self._recorder.assume("control", loop.plant.setup.system.u0)
         self._polled: float | None = None
         # With no end set, a plant that has overflowed may still be reset.
         self._plants = [n for n in session.nodes if options.duration and hasattr(n, "diverged")]

@@ -50,14 +50,14 @@ class Recording:
             self._file.close()
 
     def add(self, rows: Array) -> None:
-        """Append a 2-D array of rows. NaN is a value that was not recorded: an empty cell."""
+        """Append a 2-D array of rows. NaN is a value that was not recorded."""
         rows = rows[rows[:, 0] <= self._end]
         if not len(rows):
             return
         if self._file:
             rows[:, 0] = rows[:, 0].round(9)
             lines = (",".join(map(repr, row)) + "\n" for row in rows.tolist())
-            self._file.write("".join(lines).replace("nan", ""))
+            self._file.writelines(lines)
         while self._filled + len(rows) // self._stride + 1 > self._capacity:
             half = self._kept[: self._filled : 2].copy()
             self._kept[: len(half)], self._filled, self._stride = half, len(half), 2 * self._stride

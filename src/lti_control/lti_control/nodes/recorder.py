@@ -55,6 +55,10 @@ class LoopRecorder:
             publishers[topic].tap = partial(take, self._places[topic])
         return [topic for topic in self._places if topic not in publishers]
 
+    def assume(self, topic: str, values: Array) -> None:
+        """Record these values wherever the topic gives none."""
+        self._blank[self._places[topic]] = values
+
     def subscribe(self, node: Node, topic: str) -> None:
         """Record a topic that another process publishes."""
         place = self._places[topic]

@@ -14,7 +14,7 @@ from lti_control.arm.poses import Pose, Vector
 from lti_control.nodes.arm_messages import write_pose
 from lti_control.nodes.base import ConfiguredNode
 from lti_control.nodes.commands import send_last
-from lti_control.nodes.topics import RELIABLE, make_header
+from lti_control.nodes.topics import RELIABLE, make_header, write_time
 from lti_control.settings.arm import Arm, command_topic
 
 _STOP_REPEATS = 3  # a best-effort reader may miss one
@@ -42,8 +42,8 @@ class JointCommands:
         else:
             self._point.positions = values
             if period != self._period:
-                self._period, due = period, self._point.time_from_start
-                due.sec, due.nanosec = divmod(round(POINT_PERIODS * period * 1e9), 1_000_000_000)
+                self._period = period
+                write_time(self._point.time_from_start, round(POINT_PERIODS * period * 1e9))
         self.publisher.publish(self._message)
 
     def stop(self, command: Vector | None, period: float) -> None:
@@ -74,8 +74,7 @@ class Reports:
 
     def pose(self, tool: Pose, stamp: int) -> None:
         if self._poses.get_subscription_count():
-            time = self._pose.header.stamp
-            time.sec, time.nanosec = divmod(stamp or self._node.now(), 1_000_000_000)
+            write_time(self._pose.header.stamp, stamp or self._node.now())
             write_pose(tool, self._pose.pose)
             self._poses.publish(self._pose)
 

@@ -12,7 +12,14 @@ from trajectory_msgs.msg import JointTrajectory
 from lti_control.arm.plant import SimulatedArm
 from lti_control.nodes.arm_messages import ArmSource
 from lti_control.nodes.base import OK, WARN, ConfiguredNode
-from lti_control.nodes.topics import LATCHED, RELIABLE, SENSOR, nanoseconds, vector_fault
+from lti_control.nodes.topics import (
+    LATCHED,
+    RELIABLE,
+    SENSOR,
+    nanoseconds,
+    vector_fault,
+    write_time,
+)
 from lti_control.settings.arm import Arm, command_topic
 from lti_control.settings.arm_plant import make_plant
 
@@ -65,7 +72,7 @@ class ArmPlantNode(ConfiguredNode):
         for _ in range(min(due, 1 + int(_MOST_LAG / self._dt))):
             self.plant.step(self._dt)
         state = self._state
-        state.header.stamp.sec, state.header.stamp.nanosec = divmod(self._stamp, 1_000_000_000)
+        write_time(state.header.stamp, self._stamp)
         state.position = array("d", self.plant.measure())
         state.velocity = array("d", self.plant.velocities.tobytes())
         self._states.publish(state)

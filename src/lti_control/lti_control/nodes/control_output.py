@@ -21,6 +21,7 @@ class ControlOutput:
         self._node, self._safe_input = node, safe_input
         self.controls = VectorPublisher(node, "control")
         self.robot = CommandPublisher(node, command) if command else None
+        self.publishers = [part.publisher for part in (self.robot, self.controls) if part]
         self._latest: Array | None = None
         self._stopped_at, self._stops_owed = 0.0, 0
 
@@ -71,5 +72,4 @@ class ControlOutput:
 
     def stop_for_good(self, robot_too: bool) -> None:
         """Stop, and wait until it has arrived."""
-        publishers = [part.publisher for part in (self.robot, self.controls) if part]
-        send_last(lambda: self.stop(robot_too), publishers)
+        send_last(lambda: self.stop(robot_too), self.publishers)

@@ -28,7 +28,7 @@ class GuardedLoop:
         self._stop, self._on_command = stop, on_command
         self._output = ControlOutput(node, np.array(stop.safe_input), stop.command)
         robot = self._output.robot
-        self.publishers = [part.publisher for part in (robot, self._output.controls) if part]
+        self.publishers = self._output.publishers
         self.topic = stop.command.topic if stop.command else "control"
         self._message = robot.message(stop.safe_input) if robot else None
         kind = MESSAGE_TYPES[stop.command.type] if stop.command else VectorStamped

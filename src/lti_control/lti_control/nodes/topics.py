@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from builtin_interfaces.msg import Time
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Header
+
+from lti_control.design.wording import plural
 
 RELIABLE = QoSProfile(depth=32)
 SENSOR = QoSProfile(depth=32, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -31,17 +34,22 @@ def nanoseconds(stamp: Time) -> int:
     return stamp.sec * 1_000_000_000 + stamp.nanosec
 
 
+def write_time(message: Any, time: int) -> None:
+    """Set a Time or a Duration, in place, to this many nanoseconds."""
+    message.sec, message.nanosec = divmod(time, 1_000_000_000)
+
+
 def make_header(time: int, label: str = "") -> Header:
     """A header for a time in nanoseconds."""
     header = Header(frame_id=label)
-    header.stamp.sec, header.stamp.nanosec = divmod(time, 1_000_000_000)
+    write_time(header.stamp, time)
     return header
 
 
 def vector_fault(data: Sequence[float], size: int) -> str:
     """Why these numbers cannot be used, or nothing if they can."""
     if len(data) != size:
-        return f"expected {size} value{'s' * (size != 1)}, got {len(data)}"
+        return f"expected {size} {plural(size, 'value')}, got {len(data)}"
     # One norm finds NaN and infinity, and numbers so large that any gain would overflow.
     if not math.hypot(*data) < 1e150:
         finite = all(map(math.isfinite, data))

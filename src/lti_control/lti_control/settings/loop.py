@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from itertools import combinations
 
+from lti_control.design.wording import plural
 from lti_control.errors import ControlError
 from lti_control.loop.controller import Controller, determines_state
 from lti_control.loop.observer import Observer
@@ -70,7 +71,7 @@ def _check_sizes(config: Config, loop: LoopSettings) -> None:
                 with config.locating(second):
                     raise ParameterError(
                         f"model.{name}",
-                        f"the {second}'s model has {sizes[1]} {what}{'s' * (sizes[1] != 1)}, "
+                        f"the {second}'s model has {sizes[1]} {plural(sizes[1], what)}, "
                         f"and the {first}'s {sizes[0]}; give the model once, under '/**'",
                     )
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from lti_control.arrays import Array, ComplexArray
+from lti_control.design.wording import plural
 from lti_control.errors import ControlError
 from lti_control.settings.numbers import Table, quote
 
@@ -24,7 +25,7 @@ def as_vector(table: Table, size: int, repeat: bool = False, infinite: bool = Fa
     if repeat and entries.size == 1:
         return np.full(size, entries.item())
     if entries.size != size or 1 not in entries.shape:
-        expected = f"{size} value{'s' * (size != 1)}" + " or 1 for all" * (repeat and size > 1)
+        expected = f"{size} {plural(size, 'value')}" + " or 1 for all" * (repeat and size > 1)
         raise ControlError(f"expected {expected}, got {_describe(table)}")
     return entries.ravel()
 
@@ -42,7 +43,7 @@ def as_matrix(table: Table, rows: int | None, columns: int | None) -> Array:
     if rows and columns:
         expected = f"a {rows} x {columns} matrix"
     else:
-        expected = f"a matrix with {known} {'row' if rows else 'column'}{'s' * (known != 1)}"
+        expected = f"a matrix with {known} {plural(known, 'row' if rows else 'column')}"
     raise ControlError(f"expected {expected}, got {_describe(table)}")
 
 
@@ -80,5 +81,5 @@ def as_poles(table: Table) -> ComplexArray:
 
 def _describe(table: Table) -> str:
     rows, columns = table.entries.shape
-    shape = f"{columns} value{'s' * (columns != 1)}" if rows == 1 else f"{rows} x {columns}"
+    shape = f"{columns} {plural(columns, 'value')}" if rows == 1 else f"{rows} x {columns}"
     return f"{shape}: {quote(str(Table(table.entries[:8, :8])))}"

@@ -10,15 +10,15 @@ import numpy as np
 from bench import arm_peers
 from bench.harness import Row, alternate
 from bench.processes import fresh_namespace, python, result_of
-from lti_control.arm.chain import Chain
 from lti_control.arm.controller import ArmController
-from lti_control.arm.goals import PoseGoal
+from lti_control.arm.kinematics.chain import Chain
+from lti_control.arm.kinematics.poses import Pose, sizes
+from lti_control.arm.kinematics.urdf import read_description
+from lti_control.arm.law.task import Task
+from lti_control.arm.law.tuning import Tuning
 from lti_control.arm.plant import SimulatedArm
-from lti_control.arm.poses import Pose, sizes
 from lti_control.arm.simulation import close_loop
-from lti_control.arm.task import Task
-from lti_control.arm.tuning import Tuning
-from lti_control.arm.urdf import read_description
+from lti_control.arm.targets.goals import PoseGoal
 from lti_control.resources import share_directory
 
 STARTS = {"six": [0, 0.4, 1.4, 0, 1.0, 0], "seven": [0, 0.4, 0, 1.4, 0, 1.0, 0]}

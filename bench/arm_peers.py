@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from lti_control.arm.chain import Chain
-from lti_control.arm.limits import JointLimits
-from lti_control.arm.poses import Pose
+from lti_control.arm.kinematics.chain import Chain
+from lti_control.arm.kinematics.poses import Pose
+from lti_control.arm.law.limits import JointLimits
 
 Step = Callable[[np.ndarray, np.ndarray], np.ndarray]
 POSTURE_COST = 1e-3

@@ -14,9 +14,9 @@ from std_msgs.msg import Float64MultiArray
 
 from bench.ring import Delays
 from lti_control.nodes.main import node_class
-from lti_control.nodes.spin import ros_session
-from lti_control.nodes.topics import RELIABLE, SENSOR, make_header
-from lti_control.settings.arm_plant import make_plant
+from lti_control.nodes.runtime.spin import ros_session
+from lti_control.nodes.runtime.topics import RELIABLE, SENSOR, make_header
+from lti_control.settings.arm.plant import make_plant
 from lti_control.settings.config import Config
 
 SAMPLES = 1500

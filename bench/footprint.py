@@ -10,8 +10,8 @@ from rosgraph_msgs.msg import Clock
 
 from bench.harness import Row
 from bench.processes import fresh_namespace, python, usage
-from lti_control.nodes.spin import ros_session
-from lti_control.nodes.topics import make_header
+from lti_control.nodes.runtime.spin import ros_session
+from lti_control.nodes.runtime.topics import make_header
 
 NODES = {
     "plant": "cart_pole",

@@ -17,9 +17,9 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from lti_control.nodes.main import node_class
-from lti_control.nodes.plant import PlantNode
-from lti_control.nodes.spin import Session, ros_session
-from lti_control.nodes.topics import RELIABLE, make_header, nanoseconds, stream_qos
+from lti_control.nodes.runtime.spin import Session, ros_session
+from lti_control.nodes.runtime.topics import RELIABLE, make_header, nanoseconds, stream_qos
+from lti_control.nodes.simulators.plant import PlantNode
 from lti_control.settings.config import Config
 
 HOPS = {"observer": ("measurement", "state_estimate"), "controller": ("state_estimate", "control")}

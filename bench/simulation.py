@@ -8,9 +8,9 @@ import numpy as np
 
 from bench.harness import Row, alternate
 from lti_control.loop.simulation import simulate
-from lti_control.settings import controller, observer, plant
 from lti_control.settings.config import Config
-from lti_control.settings.loop import LoopSettings, read_loop
+from lti_control.settings.loop import controller, observer, plant
+from lti_control.settings.loop.whole import LoopSettings, read_loop
 from lti_control.settings.parameters import Values
 
 LIMIT = 0.5

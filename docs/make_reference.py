@@ -10,9 +10,10 @@ from typing import Any
 from rclpy.action import ActionServer
 
 from lti_control.nodes.main import node_class
-from lti_control.nodes.spin import ros_session
-from lti_control.settings import catalog, system
+from lti_control.nodes.runtime.spin import ros_session
+from lti_control.settings import catalog
 from lti_control.settings.config import Config
+from lti_control.settings.loop import system
 from lti_control.settings.parameters import Parameter
 
 _TRAJECTORY = "command_interface=trajectory"

@@ -5,9 +5,9 @@ from launch.actions import DeclareLaunchArgument
 from launch_ros.actions import Node
 
 from lti_control.errors import ControlError
-from lti_control.nodes import launching
+from lti_control.launching import processes as launching
 from lti_control.resources import share_directory
-from lti_control.settings.arm import read_arm
+from lti_control.settings.arm.description import read_arm
 from lti_control.settings.catalog import ARM_NODES, SIMULATORS
 from lti_control.settings.config import Config
 

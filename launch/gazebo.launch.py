@@ -9,8 +9,8 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import PathJoinSubstitution
 from launch_ros.substitutions import FindPackageShare
 
-from lti_control.nodes.launching import describe, node, require_installed
-from lti_control.nodes.robot_launching import ROS2_CONTROL, LaunchedRobot, robot_arguments
+from lti_control.launching.processes import describe, node, require_installed
+from lti_control.launching.robot import ROS2_CONTROL, LaunchedRobot, robot_arguments
 
 CLOCK_FROM_GAZEBO = "/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock"
 

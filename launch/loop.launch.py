@@ -3,7 +3,7 @@
 from launch import LaunchContext, LaunchDescription
 from launch_ros.actions import Node
 
-from lti_control.nodes.launching import config_nodes, describe, load_config
+from lti_control.launching.processes import config_nodes, describe, load_config
 
 
 def start(context: LaunchContext) -> list[Node]:

@@ -3,8 +3,8 @@
 from launch import LaunchContext, LaunchDescription
 from launch_ros.actions import Node
 
-from lti_control.nodes.launching import describe, node, require_installed
-from lti_control.nodes.robot_launching import ROS2_CONTROL, LaunchedRobot, robot_arguments
+from lti_control.launching.processes import describe, node, require_installed
+from lti_control.launching.robot import ROS2_CONTROL, LaunchedRobot, robot_arguments
 
 
 def start(context: LaunchContext) -> list[Node]:

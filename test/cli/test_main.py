@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from lti_control.cli.main import main
-from lti_control.cli.recording import Recording
+from lti_control.reports.recording import Recording
 from support.configs import POINT_MASS, read_csv
 
 

@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from lti_control import ControlError
-from lti_control.cli.loop_check import analyse
 from lti_control.design.controllability import observability
 from lti_control.design.stability import verdict
+from lti_control.reports.loop.check import analyse
 from lti_control.settings.config import Config
 from support.configs import MEASURED_POINT_MASS, simulated
 from support.systems import assert_poles, published

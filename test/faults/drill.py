@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from lti_control.nodes.topics import SENSOR, STOP
+from lti_control.nodes.runtime.topics import SENSOR, STOP
 from support.diagnostics import wait_for_status
 from support.probe import Probe
 from support.processes import LTI_CONTROL

@@ -12,7 +12,7 @@ from lti_control_msgs.msg import VectorStamped
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from lti_control.nodes.topics import nanoseconds
+from lti_control.nodes.runtime.topics import nanoseconds
 from support.arms import load_chain
 from support.configs import simulated
 from support.robots import ARM, CIRCLE, CONTROLLER, OBSERVER, six_axis_arm, slider, slider_model

@@ -13,7 +13,7 @@ pytest.importorskip("rclpy", reason="rclpy is not installed")
 from lti_control_msgs.msg import Design
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from lti_control.nodes.topics import STOP, nanoseconds
+from lti_control.nodes.runtime.topics import STOP, nanoseconds
 from lti_control.settings.catalog import parameters_of
 from support.arms import urdf_path
 from support.robots import ARM, CIRCLE, DT, six_axis_arm, slider, slider_model

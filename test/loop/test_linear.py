@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from lti_control.cli.loop_check import analyse
 from lti_control.design.controllability import controllability, observability
 from lti_control.design.placement import place_observer, place_sampled
 from lti_control.design.riccati import kalman_gain, lqr_sampled
 from lti_control.design.sampling import sampled, to_z
+from lti_control.reports.loop.check import analyse
 from lti_control.settings.config import Config
 from support.configs import simulated
 from support.systems import assert_poles, model_of, random_model, random_poles

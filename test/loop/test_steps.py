@@ -5,8 +5,8 @@ import pytest
 
 from lti_control import ControlError
 from lti_control.settings.config import Config
-from lti_control.settings.controller import retune
-from lti_control.settings.loop import read_loop
+from lti_control.settings.loop.controller import retune
+from lti_control.settings.loop.whole import read_loop
 from support.configs import MEASURED_POINT_MASS, POINT_MASS, simulated
 
 OBSERVER = {"observer_poles": "-15, -16"}

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from lti_control.arm.chain import Chain
 from lti_control.arm.controller import POINT_PERIODS, ArmController
+from lti_control.arm.kinematics.chain import Chain
+from lti_control.arm.kinematics.poses import sizes
+from lti_control.arm.kinematics.urdf import read_description
+from lti_control.arm.law.task import Task
+from lti_control.arm.law.tuning import Tuning
 from lti_control.arm.plant import SimulatedArm
-from lti_control.arm.poses import sizes
-from lti_control.arm.task import Task
-from lti_control.arm.tuning import Tuning
-from lti_control.arm.urdf import read_description
 
 ROOT = Path(__file__).resolve().parents[2]
 OURS, VENDORS = ROOT / "config" / "urdf", ROOT.parent / "shared" / "robots"

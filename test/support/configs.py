@@ -7,7 +7,7 @@ import yaml
 
 from lti_control.loop.simulation import simulate
 from lti_control.settings.config import Config
-from lti_control.settings.loop import read_loop
+from lti_control.settings.loop.whole import read_loop
 
 POINT_MASS = {"dt": 0.01, "model.A": "0 1; 0 0", "model.B": "0; 1", "model.C": "1 0"}
 MEASURED_POINT_MASS = POINT_MASS | {"model.C": "1 0; 0 1"}

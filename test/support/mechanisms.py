@@ -1,6 +1,6 @@
 """The cart-pole's URDF, and pendulums with known equations."""
 
-from lti_control.arm.urdf import read_description
+from lti_control.arm.kinematics.urdf import read_description
 from lti_control.physics.mechanism import Mechanism
 from support.arms import OURS, urdf_path
 

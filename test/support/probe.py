@@ -9,7 +9,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.signals import SignalHandlerOptions
 
-from lti_control.nodes.topics import make_header
+from lti_control.nodes.runtime.topics import make_header
 
 
 def vector(data, stamp=0, label=""):

@@ -7,7 +7,7 @@ from scipy.linalg import expm
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from lti_control.nodes.topics import make_header
+from lti_control.nodes.runtime.topics import make_header
 
 DT = 0.02
 # Sections for a loop that holds `slider` at 1, and for a controller that moves `six_axis_arm`.

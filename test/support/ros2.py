@@ -7,7 +7,7 @@ import pytest
 from ament_index_python import get_packages_with_prefixes
 from lti_control_msgs.msg import Design
 
-from lti_control.nodes.topics import LATCHED
+from lti_control.nodes.runtime.topics import LATCHED
 
 _SOURCED = shutil.which("ros2") and os.environ.get("AMENT_PREFIX_PATH")
 INSTALLED = set(get_packages_with_prefixes()) if _SOURCED else set()

@@ -3,16 +3,20 @@
 `place` and `lqr` load on first use: the entry points limit the BLAS threads before NumPy loads.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from lti_control.errors import ControlError
+from lti_control.released import ReleasedPaths
 
 if TYPE_CHECKING:
     from lti_control.design.placement import place
     from lti_control.design.riccati import lqr
 
 __all__ = ["ControlError", "lqr", "place"]
+
+sys.meta_path.append(ReleasedPaths())
 
 _MODULES = {"place": "lti_control.design.placement", "lqr": "lti_control.design.riccati"}
 

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lti_control.arm.chain import Chain
-from lti_control.arm.detour import DetourGoal
-from lti_control.arm.goals import Goal, PoseGoal, TwistGoal
-from lti_control.arm.law import ArmState, ResolvedRate
-from lti_control.arm.poses import Pose, Vector, displacement, sizes
-from lti_control.arm.scaling import advance
-from lti_control.arm.task import Task
-from lti_control.arm.tuning import Tuning
+from lti_control.arm.kinematics.chain import Chain
+from lti_control.arm.kinematics.poses import Pose, Vector, displacement, sizes
+from lti_control.arm.law.resolved_rate import ArmState, ResolvedRate
+from lti_control.arm.law.scaling import advance
+from lti_control.arm.law.task import Task
+from lti_control.arm.law.tuning import Tuning
+from lti_control.arm.targets.detour import DetourGoal
+from lti_control.arm.targets.goals import Goal, PoseGoal, TwistGoal
 
 # A streamed point is due this many periods on. With fewer, a trajectory controller arrives early
 # and waits; with more, it lags.

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lti_control.arm.poses import Vector
+from lti_control.arm.kinematics.poses import Vector
 
 
 class SimulatedArm:

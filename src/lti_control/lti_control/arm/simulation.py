@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from lti_control.arm.chain import Chain
 from lti_control.arm.controller import POINT_PERIODS, ArmController
+from lti_control.arm.kinematics.chain import Chain
+from lti_control.arm.kinematics.poses import Vector
 from lti_control.arm.plant import SimulatedArm
-from lti_control.arm.poses import Vector
-from lti_control.arm.program import Program
+from lti_control.arm.targets.program import Program
 
 _POSE = ("x", "y", "z", "qx", "qy", "qz", "qw")
 

@@ -1,16 +1,29 @@
 """`lti-control examples`: list the shipped configurations, or copy one out to edit."""
 
+import argparse
 import textwrap
 from itertools import takewhile
 from pathlib import Path
 
 from lti_control.errors import ControlError
-from lti_control.settings.config import shipped_examples
-from lti_control.settings.kinds import suggest
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", metavar="NAME", help="the example to copy")
+    parser.add_argument(
+        "destination", nargs="?", type=Path, metavar="FILE", help="default NAME.yaml"
+    )
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    examples(arguments.name, arguments.destination)
 
 
 def examples(name: str | None = None, destination: str | Path | None = None) -> None:
     """With no name, list them. A copy never replaces a file."""
+    from lti_control.settings.config import shipped_examples
+    from lti_control.settings.text.kinds import suggest
+
     shipped = shipped_examples()
     if name is None:
         width = max(map(len, shipped)) + 2

@@ -46,14 +46,17 @@ def run(arguments: argparse.Namespace) -> None:
     _warn_unless_it_designs(text)
 
 
+execute = run
+
+
 def _config_text(arguments: argparse.Namespace) -> str:
-    from lti_control.arm.urdf import read_description
-    from lti_control.cli.linearized_config import config_text
+    from lti_control.arm.kinematics.urdf import read_description
     from lti_control.physics import linearization
     from lti_control.physics.mechanism import Mechanism
+    from lti_control.reports.loop.linearized_config import config_text
     from lti_control.settings.common import DT
-    from lti_control.settings.kinds import PATH
     from lti_control.settings.parameters import blame
+    from lti_control.settings.text.kinds import PATH
 
     with blame("--dt"):
         dt = DT.kind.parse(arguments.dt)
@@ -80,7 +83,7 @@ def _items(words: list[str]) -> list[str]:
 
 
 def _positions(assignments: list[str]) -> dict[str, float]:
-    from lti_control.settings.kinds import NUMBER
+    from lti_control.settings.text.kinds import NUMBER
 
     positions: dict[str, float] = {}
     for assignment in assignments:

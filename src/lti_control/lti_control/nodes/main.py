@@ -11,10 +11,20 @@ from typing import Any
 from lti_control.errors import ControlError
 from lti_control.threads import use_one_blas_thread
 
+_MODULES = {
+    "plant": "simulators.plant",
+    "observer": "loop.observer",
+    "controller": "loop.controller",
+    "guard": "guard.node",
+    "arm_plant": "simulators.arm_plant",
+    "arm_controller": "arm.controller",
+    "mujoco_robot": "simulators.mujoco_robot",
+}
+
 
 def node_class(name: str) -> Any:
-    """The class in `nodes/NAME.py`."""
-    return importlib.import_module(f"lti_control.nodes.{name}").NODE
+    """The class of the node of this name."""
+    return importlib.import_module(f"lti_control.nodes.{_MODULES[name]}").NODE
 
 
 def run_node(name: str) -> int:
@@ -22,7 +32,7 @@ def run_node(name: str) -> int:
     use_one_blas_thread()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: sys.exit(0))  # while importing, nothing needs stopping
-    from lti_control.nodes.spin import ros_session
+    from lti_control.nodes.runtime.spin import ros_session
 
     files = [b for a, b in zip(sys.argv, sys.argv[1:], strict=False) if a == "--params-file"]
     try:
@@ -51,7 +61,7 @@ def _passed_on(name: str, files: list[str]) -> dict[str, object]:
 
 def _refuse_unmatched_section(name: str, files: list[str]) -> None:
     """In a namespace ROS skips a plain `controller:` section without a word, limits and all."""
-    from lti_control.settings.yaml_file import read_yaml
+    from lti_control.settings.text.yaml_file import read_yaml
 
     spaces = [word.partition("__ns:=")[2].rstrip("/") for word in sys.argv if "__ns:=" in word]
     if not spaces or not spaces[0]:

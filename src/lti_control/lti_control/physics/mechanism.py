@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pinocchio as pin
 
-from lti_control.arm.urdf import Joint, Robot
+from lti_control.arm.kinematics.urdf import Joint, Robot
 from lti_control.errors import ControlError
 
 _INERTIA_ENTRIES = ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")  # the upper triangle, by rows

@@ -1,6 +1,6 @@
 """The nodes that a configuration can name, and the check of parameter names against them.
 
-`settings/NODE.py` holds a node's `PARAMETERS` and its `build(values)`, which checks them and
+A node's settings module holds its `PARAMETERS` and its `build(values)`, which checks them and
 returns its settings. It may hold `INHERITS`, {other node: names}: values that the loader
 copies from that node's section where this node's has none.
 """
@@ -9,18 +9,27 @@ import importlib
 from collections.abc import Sequence
 from types import ModuleType
 
-from lti_control.settings.kinds import suggest
 from lti_control.settings.parameters import Parameter, ParameterError
+from lti_control.settings.text.kinds import suggest
 
 LOOP_NODES = ("plant", "observer", "controller")
 ARM_NODES = ("arm_plant", "arm_controller")
 NODES = (*LOOP_NODES, "guard", *ARM_NODES, "mujoco_robot")
 SIMULATORS = ("plant", "arm_plant", "mujoco_robot")
+_MODULES = {
+    "plant": "loop.plant",
+    "observer": "loop.observer",
+    "controller": "loop.controller",
+    "guard": "robots.guard",
+    "arm_plant": "arm.plant",
+    "arm_controller": "arm.controller",
+    "mujoco_robot": "robots.mujoco_robot",
+}
 
 
 def settings_module(node: str) -> ModuleType:
     """Imported on demand, so that a loop never pays for Pinocchio or MuJoCo."""
-    return importlib.import_module(f"lti_control.settings.{node}")
+    return importlib.import_module(f"lti_control.settings.{_MODULES[node]}")
 
 
 def parameters_of(node: str) -> dict[str, Parameter]:

@@ -3,9 +3,9 @@
 import re
 
 from lti_control.errors import ControlError
-from lti_control.settings.kinds import FLAG, POSITIVE, TEXT, Kind
-from lti_control.settings.numbers import quote
 from lti_control.settings.parameters import Parameter, ParameterError, Values
+from lti_control.settings.text.kinds import FLAG, POSITIVE, TEXT, Kind
+from lti_control.settings.text.numbers import quote
 
 _TOKEN = r"[A-Za-z_][A-Za-z0-9_]*"
 

@@ -9,11 +9,11 @@ from typing import Any
 from lti_control.errors import ControlError
 from lti_control.resources import share_directory
 from lti_control.settings import catalog
-from lti_control.settings.kinds import FLAG, PATH, suggest
-from lti_control.settings.numbers import quote
 from lti_control.settings.parameters import ParameterError, Values, blame, with_comma_hint
 from lti_control.settings.sections import EVERY_NODE, Section, read_sections
-from lti_control.settings.yaml_file import Entry, read_yaml
+from lti_control.settings.text.kinds import FLAG, PATH, suggest
+from lti_control.settings.text.numbers import quote
+from lti_control.settings.text.yaml_file import Entry, read_yaml
 
 
 def shipped_examples() -> dict[str, Path]:

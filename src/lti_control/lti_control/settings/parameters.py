@@ -10,9 +10,9 @@ import numpy as np
 
 from lti_control.arrays import Array, ComplexArray
 from lti_control.errors import ControlError
-from lti_control.settings import shapes
-from lti_control.settings.kinds import Kind
-from lti_control.settings.numbers import DECIMAL_COMMA, DECIMAL_COMMA_HINT, Table
+from lti_control.settings.text import shapes
+from lti_control.settings.text.kinds import Kind
+from lti_control.settings.text.numbers import DECIMAL_COMMA, DECIMAL_COMMA_HINT, Table
 
 
 @dataclass(frozen=True)

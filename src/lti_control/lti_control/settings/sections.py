@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from lti_control.errors import ControlError
 from lti_control.settings.catalog import NODES
-from lti_control.settings.yaml_file import Entry
+from lti_control.settings.text.yaml_file import Entry
 
 EVERY_NODE = "/**"
 _PARAMETERS = "ros__parameters"

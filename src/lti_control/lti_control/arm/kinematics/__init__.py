@@ -1,0 +1,1 @@
+"""A URDF, its serial chain, and poses."""

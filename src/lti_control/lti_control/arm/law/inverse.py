@@ -1,0 +1,107 @@
+"""q' = pinv(J) x: exact away from singularities, damped near them.
+
+The damping grows with the speed that is asked for in the directions being lost, after Sugihara's
+error-dependent Levenberg-Marquardt method. That keeps the arm calm at the edge of its workspace,
+and still lets it converge on a target that lies close to a singularity.
+"""
+
+import math
+from functools import cache
+from operator import mul
+from typing import NamedTuple
+
+import eigenpy
+import numpy as np
+import pinocchio as pin
+
+from lti_control.arm.law.tuning import Tuning
+from lti_control.arrays import Array
+
+SETTLING = 0.03  # s: the time scale on which the arm settles into a singular pose
+ESCAPE_SPEED = 0.5  # rad/s out of a singular pose
+ESCAPE_CURVATURE = 0.02  # the least gain, per radian squared, that is worth leaving for
+_FACTORED = eigenpy.ComputationInfo.Success
+_identity = cache(np.eye)
+
+
+class Solution(NamedTuple):
+    velocity: Array
+    dual: Array  # y with velocity = J' y; any other joint's column times y is its pull
+    null: Array | None  # the projector onto joint motions that leave the tool still
+    freedom: float  # 1 away from singularities, falling to 0 at one
+    exact: bool
+
+
+class Inverse:
+    """Solves S J q' = x for a task of whose axes the arm can usually move `rank` at once."""
+
+    def __init__(self, rank: int, joints: int, tuning: Tuning) -> None:
+        self._rank = rank
+        self._threshold = tuning.singular_threshold
+        self._damping = tuning.singular_damping
+        # Eigen's solvers come with Pinocchio. NumPy's are slower, and SciPy's take 25 MB.
+        self._cholesky, self._eigen = eigenpy.LLT(), eigenpy.SelfAdjointEigenSolver()
+        self._upper = np.triu(np.ones((joints, joints)), 1) + np.eye(joints) / 2
+
+    def solve(self, S: Array, J: Array, x: Array) -> Solution:
+        """J has six rows and a column for each joint that may move, base to tip."""
+        A = S.dot(J)
+        size, joints = A.shape
+        G = A.dot(A.T)
+        if joints < size or self._cholesky.compute(G).info() != _FACTORED:
+            return self._damped(S, J, A, G, x)
+        # The squares of the entries of inv(A A') add up to the sum of 1 / sigma^4.
+        entries = self._cholesky.solve(_identity(size)).ravel("K")
+        if not entries.dot(entries) * self._threshold**4 < 1:
+            return self._damped(S, J, A, G, x)
+        # q' = A' inv(A A') x, N = I - A' inv(A A') A
+        G_inverse = entries.reshape(size, size)
+        y = G_inverse.dot(x)
+        N = _identity(joints) - A.T.dot(G_inverse.dot(A)) if joints > size else None
+        return Solution(y.dot(A), y, N, 1.0, True)
+
+    def _damped(self, S: Array, J: Array, A: Array, G: Array, x: Array) -> Solution:
+        joints = A.shape[1]
+        rank = min(self._rank, joints)
+        # A A' = U diag(sigma^2) U', the smallest first
+        solver = self._eigen.compute(G)
+        U = solver.eigenvectors().reshape(len(A), -1)
+        squares = [abs(square) for square in solver.eigenvalues().ravel().tolist()]
+        along, limit = x.dot(U).tolist(), self._threshold**2
+        nearness = [1 - square / limit if square < limit else 0.0 for square in squares]
+        lost = math.hypot(*map(mul, nearness, along))
+        damping = SETTLING * lost + self._damping**2 * nearness[-rank] + 1e-12
+        # y = (A A' + damping I)^-1 x, q' = A' y
+        y = U.dot([along[index] / (square + damping) for index, square in enumerate(squares)])
+        velocity, N = y.dot(A), None
+        stuck = 1 - 3 * math.sqrt(squares[-rank] / limit) if lost > 1e-7 else 0.0
+        if stuck > 0 or joints > rank:
+            Vt = np.linalg.svd(A)[2]
+            N = Vt[rank:].T.dot(Vt[rank:]) if joints > rank else None
+        if stuck > 0:
+            weak = sum(9 * square <= limit for square in squares)
+            wanted, Z = U[:, :weak].dot(along[:weak]), Vt[len(A) - weak :]
+            velocity += stuck * self._escape(J, wanted, S, Z, velocity)
+        exact = lost < 1e-9 and nearness[-rank] == 0
+        return Solution(velocity, y, N, 1 - nearness[-rank], exact)
+
+    def _escape(self, J: Array, wanted: Array, S: Array, Z: Array, velocity: Array) -> Array:
+        """A joint velocity among the rows of Z that moves the tool as wanted to second order.
+
+        A stretched arm asked to shorten has no such motion to first order, yet bending helps.
+        Asked to lengthen it has none at all, and the result is zero.
+        """
+        speed, joints = math.hypot(*wanted), J.shape[1]
+        if speed < 1e-7 or not len(Z):
+            return np.zeros(joints)
+        f = (wanted / speed).dot(S)
+        linear, angular = J[:3], J[3:]
+        # H[k, j] = f . dJ_j/dq_k = f_v . (w_k x v_j) + f_w . (w_k x w_j) / 2, for k <= j
+        H = -angular.T.dot(pin.skew(f[:3]).dot(linear) + pin.skew(f[3:] / 2).dot(angular))
+        H = Z.dot(H * self._upper[:joints, :joints]).dot(Z.T)
+        curvatures, directions = np.linalg.eigh(H + H.T)
+        gain = max(0.0, curvatures[-1] - ESCAPE_CURVATURE)
+        direction = directions[:, -1].dot(Z)
+        return direction * math.copysign(
+            min(ESCAPE_SPEED, math.sqrt(gain * speed / SETTLING)), direction.dot(velocity)
+        )

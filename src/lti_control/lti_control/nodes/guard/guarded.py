@@ -1,0 +1,93 @@
+"""The command topics that a guard can watch, and the stop for each."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from lti_control_msgs.msg import VectorStamped
+from std_msgs.msg import Float64MultiArray
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+
+from lti_control.nodes.loop.commands import MESSAGE_TYPES
+from lti_control.nodes.loop.output import ControlOutput
+from lti_control.nodes.runtime import topics
+from lti_control.nodes.runtime.base import ConfiguredNode
+from lti_control.nodes.runtime.topics import vector_fault
+from lti_control.settings.robots.guard import ArmStop, LoopStop
+
+OnCommand = Callable[[bool], None]
+"""Called for each usable command, with whether it equals the stop."""
+
+
+class GuardedLoop:
+    """Watches the robot's command topic, or `control` if there is none."""
+
+    repeats_for_ever = True
+
+    def __init__(self, node: ConfiguredNode, stop: LoopStop, on_command: OnCommand) -> None:
+        self._stop, self._on_command = stop, on_command
+        self._output = ControlOutput(node, np.array(stop.safe_input), stop.command)
+        robot = self._output.robot
+        self.publishers = self._output.publishers
+        self.topic = stop.command.topic if stop.command else "control"
+        self._message = robot.message(stop.safe_input) if robot else None
+        kind = MESSAGE_TYPES[stop.command.type] if stop.command else VectorStamped
+        self.subscription = node.create_subscription(kind, self.topic, self._receive, topics.SENSOR)
+
+    def send_stop(self) -> bool:
+        """Send the stop, and say whether there was one to send."""
+        self._output.stop()
+        return True
+
+    def _receive(self, message: Any) -> None:
+        if not hasattr(message, "data"):
+            twist, still = (getattr(m, "twist", m) for m in (message, self._message))
+            self._on_command(twist == still)
+        elif not vector_fault(message.data, len(self._stop.safe_input)):
+            self._on_command(tuple(message.data) == self._stop.safe_input)
+
+
+class GuardedArm:
+    """Watches an arm's joint commands."""
+
+    def __init__(self, node: ConfiguredNode, stop: ArmStop, on_command: OnCommand) -> None:
+        self._count, self._on_command, self.topic = stop.joint_count, on_command, stop.topic
+        # A held position is not repeated for long: the arm may be moved by other means later.
+        self._by_velocity = self.repeats_for_ever = stop.interface == "velocity"
+        self._message: Any = None
+        if self._by_velocity and self._count:
+            self._message = Float64MultiArray(data=[0.0] * self._count)
+        kind = JointTrajectory if stop.interface == "trajectory" else Float64MultiArray
+        self.publishers = [node.create_publisher(kind, self.topic, topics.RELIABLE)]
+        self.subscription = node.create_subscription(kind, self.topic, self._receive, topics.SENSOR)
+
+    def send_stop(self) -> bool:
+        """Send the stop, and say whether there was one to send."""
+        if self._message is not None:
+            self.publishers[0].publish(self._message)
+        return self._message is not None
+
+    def _receive(self, message: Any) -> None:
+        if isinstance(message, JointTrajectory):
+            # A longer trajectory is a planner's and not our stream: it runs to its own end.
+            if len(message.points) != 1:
+                self._message = None
+                return
+            point = message.points[0]
+            if vector_fault(point.positions, len(message.joint_names)):
+                return
+            hold = JointTrajectoryPoint(
+                positions=point.positions, time_from_start=point.time_from_start
+            )
+            stop = JointTrajectory(joint_names=message.joint_names, points=[hold])
+            is_stop = stop == self._message
+        else:
+            if vector_fault(message.data, self._count or len(message.data) or 1):
+                return
+            if not self._by_velocity:
+                stop, is_stop = message, message == self._message
+            else:
+                stop = self._message or Float64MultiArray(data=[0.0] * len(message.data))
+                is_stop = not any(message.data)
+        self._message = stop
+        self._on_command(is_stop)

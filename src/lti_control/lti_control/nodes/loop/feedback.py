@@ -1,0 +1,113 @@
+"""What a controller acts on: the estimate, or the measurement where that is enough."""
+
+from collections.abc import Callable
+from typing import Any
+
+from lti_control.loop.laws import Law
+from lti_control.nodes.loop.sensors import SensorInput
+from lti_control.nodes.runtime import topics
+from lti_control.nodes.runtime.base import ConfiguredNode
+from lti_control.nodes.runtime.vectors import VectorPublisher, subscribe_vector
+from lti_control.settings.loop.controller import ControllerSettings
+from lti_control.settings.parameters import ParameterError
+from lti_control.supervision.timeline import EARLY, Timeline
+
+OnSample = Callable[[int, str, Any, int], None]
+"""Takes the stamp, the label, the values, and what `Timeline.place` made of them."""
+
+_MEASUREMENTS_KEPT = 64
+
+
+class Feedback:
+    """`direct` says that the samples are measurements, and not estimates.
+
+    Beside estimates, `measurements` has the latest by stamp, for the integrators.
+    """
+
+    def __init__(
+        self,
+        node: ConfiguredNode,
+        settings: ControllerSettings,
+        on_sample: OnSample,
+        vectors: dict[str, VectorPublisher],
+    ) -> None:
+        """`vectors` is given `measurement`, once that is put together here from sensors."""
+        self._node, self._settings = node, settings
+        self._on_sample, self._vectors = on_sample, vectors
+        self.timeline = Timeline(settings.system.dt, thin=True)
+        self.measurements: dict[int, Any] = {}
+        self._sensors: SensorInput | None = None
+        self._skipped: tuple[int, str, Any] | None = None
+        self._measurement_subscription = None
+        self._estimates_seen = False
+        self.serve(settings.law)
+        size = len(settings.system.x0)
+        self._estimates = subscribe_vector(node, "state_estimate", size, self._on_estimate)
+
+    def check(self, law: Law) -> None:
+        """Refuse a law that would stop a running loop for want of estimates."""
+        needs_estimates = self.direct and not self._is_direct(law) and not self._estimates_seen
+        if needs_estimates and not self._node.count_publishers(self._estimates.topic_name):
+            raise ParameterError(
+                "method",
+                f"{law.method} needs the state, and nothing publishes state_estimate; "
+                "start an observer first",
+            )
+
+    def serve(self, law: Law) -> None:
+        """Subscribe to the measurement only if the law needs it, as each message costs time."""
+        self._law, sensors = law, self._settings.sensors
+        self.direct = self.timeline.thin = self._is_direct(law)
+        if self.direct and sensors:
+            if not self._sensors:
+                self._sensors = SensorInput(self._node, sensors, self._on_sensors)
+                self._vectors["measurement"] = self._sensors.publisher
+        elif (self.direct or law.Ki.size) and not self._measurement_subscription:
+            self._measurement_subscription = subscribe_vector(
+                self._node, "measurement", len(self._settings.system.y0), self._on_measurement
+            )
+
+    def poll(self) -> None:
+        """Call now and then: a plant may be waiting for the answer to a skipped measurement."""
+        if self._skipped and self.timeline.sender_waits(self._node.now()):
+            self._on_measurement(*self._skipped)
+
+    def reset(self) -> None:
+        """Take the next sample as the first."""
+        self.timeline.reset()
+        if self._sensors:
+            self._sensors.reset()
+
+    def source(self) -> str:
+        """What is being waited for."""
+        silent = self._sensors.silent() if self._sensors and self.direct else []
+        return ", ".join(silent) or ("measurement" if self.direct else "state_estimate")
+
+    def _is_direct(self, law: Law) -> bool:
+        chosen = self._settings.feedback
+        measuring = chosen == "measurement" or (chosen == "auto" and not self._estimates_seen)
+        return measuring or not law.uses_state
+
+    def _on_estimate(self, stamp: int, label: str, x: Any) -> None:
+        if not self._estimates_seen:
+            self._estimates_seen = True
+            self.serve(self._law)
+        if not self.direct:
+            samples = self.timeline.place(stamp, self._node.now(), label == topics.INITIAL)
+            self._on_sample(stamp, label, x, samples)
+
+    def _on_sensors(self, stamp: int, label: str, y: Any) -> None:
+        if self.direct:
+            self._on_sample(stamp, label, y, self.timeline.place(stamp, self._node.now()))
+
+    def _on_measurement(self, stamp: int, label: str, y: Any) -> None:
+        if not self.direct:
+            self.measurements[stamp] = y
+            if len(self.measurements) > _MEASUREMENTS_KEPT:
+                del self.measurements[next(iter(self.measurements))]
+        elif not self._sensors:
+            samples = self.timeline.place(stamp, self._node.now(), label == topics.INITIAL)
+            if samples == EARLY:
+                self._skipped = stamp, label, y
+            else:
+                self._on_sample(stamp, label, y, samples)

@@ -1,0 +1,1 @@
+"""What the commands find out and show: analysis, text, JSON, plots and CSV."""

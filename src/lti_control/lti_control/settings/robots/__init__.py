@@ -1,0 +1,1 @@
+"""How a robot is wired, guarded and simulated."""

@@ -1,0 +1,1 @@
+"""YAML, numbers and shapes, as people write them."""

@@ -89,6 +89,10 @@ class ConfiguredNode(Node):
             return self.get_clock().now().nanoseconds
         return time.monotonic_ns() + self._epoch
 
+    def stamp(self) -> int:
+        """The time for a header that others compare with their own clock, in nanoseconds."""
+        return self.now() if self.use_sim_time else time.time_ns()
+
     def every(self, period: float, callback: Callable[[], None]) -> Timer:
         """A timer that goes on while simulated time is paused."""
         return self.create_timer(period, callback, clock=self._steady_clock)
@@ -154,7 +158,7 @@ class ConfiguredNode(Node):
             hardware_id="lti_control",
             values=[KeyValue(key=key, value=str(value)) for key, value in figures.items()],
         )
-        self._diagnostics.publish(DiagnosticArray(header=make_header(self.now()), status=[status]))
+        self._diagnostics.publish(DiagnosticArray(header=make_header(self.stamp()), status=[status]))
 
     def _overrides(self, declared: Collection[str]) -> dict[str, object]:
         """Our share of the command line's parameters. A wildcard brings other nodes' too."""

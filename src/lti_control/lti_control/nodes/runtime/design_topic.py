@@ -25,7 +25,7 @@ class DesignPublisher:
         summary = (summary or design_summary(method, gain, poles)) + f" ({note})" * bool(note)
         self._publisher.publish(
             Design(
-                header=make_header(self._node.now()),
+                header=make_header(self._node.stamp()),
                 revision=self.revision,
                 method=method,
                 gain_rows=len(gain),

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from operator import mul
 from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped
@@ -10,36 +11,58 @@ from rclpy.duration import Duration
 from rclpy.publisher import Publisher
 from std_msgs.msg import Float64MultiArray
 
+from lti_control.nodes.loop.fields import Form
 from lti_control.nodes.runtime.base import ConfiguredNode
-from lti_control.nodes.runtime.topics import RELIABLE, make_header
+from lti_control.nodes.runtime.topics import RELIABLE, write_time
+from lti_control.settings.robots.interfaces import message_class
 from lti_control.settings.robots.wiring import Command
 
 MESSAGE_TYPES = {kind.__name__: kind for kind in (Float64MultiArray, Twist, TwistStamped)}
 
 
 class CommandPublisher:
-    """Publishes on the robot's own command topic."""
+    """Publishes on the robot's own command topics: `publishers` has one for each."""
 
     def __init__(self, node: ConfiguredNode, command: Command) -> None:
-        self._node, self._type = node, MESSAGE_TYPES[command.type]
-        self._fields = [field.split(".") for field in command.fields]
-        self.publisher = node.create_publisher(self._type, command.topic, RELIABLE)
+        self._node, self._type = node, message_class(command.type)
+        self._stamped = self._type.get_fields_and_field_types().get("header") == "std_msgs/Header"
+        self._mapping = list(zip(command.matrix, command.offset, strict=True))
+        size = command.size or len(command.fields)
+        self._forms = [Form(self._type, command.places(topic, size)) for topic in command.topics]
+        self._is_plain = command.type == "Float64MultiArray" and not (
+            command.fields or command.entry_topics
+        )
+        self.publishers = [
+            node.create_publisher(self._type, topic, RELIABLE) for topic in command.topics
+        ]
+        self.publisher = self.publishers[0]
+
+    def messages(self, u: Sequence[float]) -> list[Any]:
+        """The messages for an input, one for each publisher."""
+        if self._mapping:
+            u = [sum(map(mul, row, u), offset) for row, offset in self._mapping]
+        if self._is_plain:
+            return [self._type(data=u)]
+        messages = [form.write(u) for form in self._forms]
+        if self._stamped:
+            # Stamped now, not with the measurement: drive controllers time commands out by it.
+            stamp = self._node.stamp()
+            for message in messages:
+                write_time(message.header.stamp, stamp)
+        return messages
 
     def message(self, u: Sequence[float]) -> Any:
-        """The message for an input."""
-        if self._type is Float64MultiArray:
-            return Float64MultiArray(data=u)
-        twist = Twist()
-        for (vector, axis), value in zip(self._fields, u, strict=True):
-            setattr(getattr(twist, vector), axis, value)
-        if self._type is Twist:
-            return twist
-        # Stamped now, not with the measurement: drive controllers time commands out by it.
-        return TwistStamped(header=make_header(self._node.now()), twist=twist)
+        """The message for the first topic."""
+        return self.messages(u)[0]
 
     def publish(self, u: Sequence[float]) -> None:
-        """Send an input."""
-        self.publisher.publish(self.message(u))
+        """Send an input to every topic."""
+        for index, message in enumerate(self.messages(u)):
+            self.publishers[index].publish(message)
+
+    def numbers(self, index: int, message: Any) -> tuple[float, ...] | None:
+        """The command's entries in a message on the topic `index`, or None if it is unusable."""
+        return self._forms[index].read(message)
 
 
 def send_last(send: Callable[[], object], publishers: Sequence[Publisher]) -> None:

@@ -1,37 +1,67 @@
-"""A loop's measurement, from `measurement` or from the fields of a robot's own messages."""
+"""A loop's measurement, put together from the fields of a robot's own messages."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
+from lti_control.arrays import Array
+from lti_control.nodes.loop.fields import Reader, reader
 from lti_control.nodes.runtime.base import ConfiguredNode
 from lti_control.nodes.runtime.topics import SENSOR, nanoseconds, vector_fault
 from lti_control.nodes.runtime.vectors import OnVector, VectorPublisher
-from lti_control.settings.robots.wiring import EULER_ANGLES, Sensor
+from lti_control.settings.robots.interfaces import message_class
+from lti_control.settings.robots.wiring import Sensor, Sensors
 
 # A sensor that does not clock the loop is silent after this long, or 2.5 of its own periods.
 _LEAST_PATIENCE = 60_000_000
 
+OnReadings = Callable[[dict[int, float], int], None]
+"""Takes one message's readings by their sensors' indices, and its stamp or else 0."""
+
+
+def subscribe_sources(
+    node: ConfiguredNode, sources: Sequence[Sensor], callback: OnReadings
+) -> None:
+    """Pass on the readings of each usable message, and drop the rest."""
+
+    def receive(topic: str, readers: dict[int, Reader], stamped: bool, message: Any) -> None:
+        try:
+            found = {
+                i: value for i, read in readers.items() if (value := read(message)) is not None
+            }
+        except LookupError as error:
+            return node.drop(topic, error.args[0])
+        if fault := vector_fault(list(found.values()), len(found)):
+            return node.drop(topic, fault)
+        return callback(found, nanoseconds(message.header.stamp) if stamped else 0)
+
+    for topic, name in dict.fromkeys((source.topic, source.type) for source in sources):
+        readers = {i: reader(s.field) for i, s in enumerate(sources) if s.topic == topic}
+        kind = message_class(name)
+        stamped = kind.get_fields_and_field_types().get("header") == "std_msgs/Header"
+        node.create_subscription(kind, topic, partial(receive, topic, readers, stamped), SENSOR)
+
 
 class SensorInput:
-    """Calls back with all outputs whenever the first sensor reports and the others are fresh.
+    """Calls back with all outputs whenever the first sensor reports and no other is silent.
 
-    The result is offered on `measurement` too, for plots and for a controller's integrators.
+    During the callback, `fresh` says for each output whether it is new: whether each of its sensors
+    has reported since it last was. The outputs are offered on `measurement` too, for plots and
+    for a controller's integrators.
     """
 
     def __init__(self, node: ConfiguredNode, sensors: Sequence[Sensor], callback: OnVector) -> None:
-        self._node, self._sensors, self._callback = node, sensors, callback
+        self._node, self._callback = node, callback
+        self._sensors = wired = sensors if isinstance(sensors, Sensors) else Sensors(sensors)
+        self._mapped = wired.offset.any() or not np.array_equal(wired.matrix, np.eye(len(wired)))
+        self._parts = [frozenset(np.flatnonzero(row).tolist()) for row in wired.matrix]
+        self._all_fresh = (True,) * len(self._parts)
         self.publisher = VectorPublisher(node, "measurement")
         self._values = np.zeros(len(sensors))
         self.reset()
-        for topic, kind in dict.fromkeys((sensor.topic, sensor.type) for sensor in sensors):
-            readers = {i: _reader(s) for i, s in enumerate(sensors) if s.topic == topic}
-            receive = partial(self._receive, topic, readers)
-            node.create_subscription(_message_type(kind), topic, receive, SENSOR)
+        subscribe_sources(node, sensors, self._receive)
 
     def reset(self) -> None:
         """Forget every reading."""
@@ -39,38 +69,57 @@ class SensorInput:
         self._arrivals: list[int | None] = [None] * count
         self._periods, self._stamps = [0.0] * count, [0] * count
         self._clock_offset = 0
+        self._reported: set[int] = set()
+        self._awaited = self._parts
+        self.fresh: tuple[bool, ...] = self._all_fresh
+
+    def periods(self) -> list[float]:
+        """The seconds between fresh values of each output, smoothed; 0 until they are known."""
+        periods = ([self._periods[index] for index in part] for part in self._parts)
+        return [max(theirs) * 1e-9 if all(theirs) else 0.0 for theirs in periods]
 
     def silent(self) -> list[str]:
         """The sensors that have not reported lately."""
         now = self._node.now()
         return [
-            f"{sensor.topic} ({sensor.path}{'' if sensor.item is None else f'.{sensor.item}'})"
+            str(sensor)
             for sensor, arrival, period in zip(
                 self._sensors, self._arrivals, self._periods, strict=True
             )
             if arrival is None or now - arrival > max(_LEAST_PATIENCE, 2.5 * period)
         ]
 
-    def _receive(self, topic: str, readers: dict[int, Callable[[Any], Any]], message: Any) -> None:
-        try:
-            found = {
-                i: value for i, read in readers.items() if (value := read(message)) is not None
-            }
-        except LookupError as error:
-            return self._node.drop(topic, error.args[0])
-        if fault := vector_fault(list(found.values()), len(found)):
-            return self._node.drop(topic, fault)
-        now = self._node.now()
-        stamp = nanoseconds(message.header.stamp) if hasattr(message, "header") else 0
+    def _receive(self, found: dict[int, float], stamp: int) -> None:
+        now, clocked = self._node.now(), 0 in found
         for index, value in found.items():
-            self._note(index, value, stamp, now, clocked=0 in found)
-        if 0 in found and (len(found) == len(self._sensors) or not self.silent()):
-            # A missing stamp is the time of receipt, on the clock that the sensor last used.
-            self._clock_offset = stamp - now if stamp else self._clock_offset
-            stamp = max(now + self._clock_offset, 0)
-            self._callback(stamp, "", self._values.copy())
-            self.publisher.offer(stamp, "", self._values)
-        return None
+            self._note(index, value, stamp, now, clocked)
+        complete = len(found) == len(self._sensors)
+        if not clocked or (not complete and self.silent()):
+            return
+        y = self._outputs()
+        if self._mapped and (fault := vector_fault(y.tolist(), len(y))):
+            self._node.drop(self._sensors[0].topic, f"after sensor_matrix, {fault}")
+            return
+        self._take_stock()
+        # A missing stamp is the time of receipt, on the clock that the sensor last used.
+        self._clock_offset = stamp - now if stamp else self._clock_offset
+        stamp = max(now + self._clock_offset, 0)
+        self._callback(stamp, "", y)
+        self.publisher.offer(stamp, "", y)
+
+    def _outputs(self) -> Array:
+        if not self._mapped:
+            return self._values.copy()
+        return self._sensors.matrix.dot(self._values) + self._sensors.offset
+
+    def _take_stock(self) -> None:
+        if len(self._reported) == len(self._sensors):
+            self.fresh, self._awaited = self._all_fresh, self._parts
+        else:
+            missing = [awaited - self._reported for awaited in self._awaited]
+            self.fresh = tuple(not sensors for sensors in missing)
+            self._awaited = [rest or part for rest, part in zip(missing, self._parts, strict=True)]
+        self._reported.clear()
 
     def _note(self, index: int, value: float, stamp: int, now: int, clocked: bool) -> None:
         arrival = self._arrivals[index]
@@ -81,50 +130,4 @@ class SensorInput:
             period = self._periods[index] or now - arrival
             self._periods[index] = 0.9 * period + 0.1 * min(now - arrival, 5 * period)
         self._values[index], self._arrivals[index], self._stamps[index] = value, now, stamp
-
-
-def _message_type(name: str) -> Any:
-    from geometry_msgs.msg import PoseStamped
-    from nav_msgs.msg import Odometry
-    from sensor_msgs.msg import Imu, JointState
-    from std_msgs.msg import Float64MultiArray
-
-    types = (JointState, Imu, Odometry, PoseStamped, Float64MultiArray)
-    return next(kind for kind in types if kind.__name__ == name)
-
-
-def _reader(sensor: Sensor) -> Callable[[Any], float | None]:
-    """Gives None for a message about other joints, and raises LookupError for a broken one."""
-    if sensor.item is not None:
-        return partial(_item, sensor)
-    quaternion, _, angle = sensor.path.rpartition(".")
-    if angle in EULER_ANGLES:
-        return partial(_euler_angle, attrgetter(quaternion), angle)
-    return attrgetter(sensor.path)
-
-
-def _item(sensor: Sensor, message: Any) -> float | None:
-    values, index = getattr(message, sensor.path), sensor.item
-    if isinstance(index, str):
-        if index not in message.name:
-            return None
-        if len(values) != len(message.name):
-            raise LookupError(f"it has {len(message.name)} names but {len(values)} {sensor.path}")
-        return values[message.name.index(index)]
-    if (index or 0) >= len(values):
-        raise LookupError(f"it has {len(values)} values, so there is no data.{index}")
-    return values[index]
-
-
-def _euler_angle(quaternion_of: Callable[[Any], Any], angle: str, message: Any) -> float:
-    """Roll, pitch and yaw about the fixed x, y and z axes, as ROS defines them."""
-    q = quaternion_of(message)
-    x, y, z, w = q.x, q.y, q.z, q.w
-    norm = x * x + y * y + z * z + w * w
-    if not 1e-12 < norm < math.inf or getattr(message, "orientation_covariance", [0])[0] == -1:
-        raise LookupError("it holds no orientation")
-    if angle == "roll":
-        return math.atan2(2 * (w * x + y * z), w * w - x * x - y * y + z * z)
-    if angle == "pitch":
-        return math.asin(max(-1.0, min(1.0, 2 * (w * y - z * x) / norm)))
-    return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+        self._reported.add(index)

@@ -78,12 +78,17 @@ def _texts(value: object) -> tuple[str, ...]:
     return tuple(_text(item) for item in items)
 
 
-def _names(value: object) -> tuple[str, ...]:
+def _words(value: object) -> tuple[str, ...]:
     names = _texts(value)
     if isinstance(value, str) and len(names) == 1 and "[" not in value:
         names = tuple(names[0].split())
     if not all(name.strip() for name in names):
         raise ControlError(f"a name is empty in {quote(value)}")
+    return names
+
+
+def _names(value: object) -> tuple[str, ...]:
+    names = _words(value)
     for name, count in Counter(names).items():
         if count > 1:
             raise ControlError(f"the name {quote(name)} comes {count} times; names must differ")
@@ -109,6 +114,7 @@ COUNT = _bounded("whole number from 0 up", lambda n: 0 <= n < 2**53 and n == int
 FLAG = Kind("`true` or `false`", _flag)
 TEXT = Kind("text", _text)
 TEXTS = Kind("list of texts", _texts)
+WORDS = Kind("list of names", _words)
 NAMES = Kind("list of names", _names)
 PATH = Kind("path", _path)
 VECTOR = Kind("vector", read_table)

@@ -47,9 +47,8 @@ def subscribe_sources(
 class SensorInput:
     """Calls back with all outputs whenever the first sensor reports and no other is silent.
 
-    During the callback, `fresh` says for each output whether it is new: whether each of its sensors
-    has reported since it last was. The outputs are offered on `measurement` too, for plots and
-    for a controller's integrators.
+    The outputs are offered on `measurement` too, for plots and for a controller's integrators,
+    under the `label` that the callback leaves.
     """
 
     def __init__(self, node: ConfiguredNode, sensors: Sequence[Sensor], callback: OnVector) -> None:
@@ -57,7 +56,7 @@ class SensorInput:
         self._sensors = wired = sensors if isinstance(sensors, Sensors) else Sensors(sensors)
         self._mapped = wired.offset.any() or not np.array_equal(wired.matrix, np.eye(len(wired)))
         self._parts = [frozenset(np.flatnonzero(row).tolist()) for row in wired.matrix]
-        self._all_fresh = (True,) * len(self._parts)
+        self.label = ""
         self.publisher = VectorPublisher(node, "measurement")
         self._values = np.zeros(len(sensors))
         self.reset()
@@ -71,12 +70,16 @@ class SensorInput:
         self._clock_offset = 0
         self._reported: set[int] = set()
         self._awaited = self._parts
-        self.fresh: tuple[bool, ...] = self._all_fresh
 
-    def periods(self) -> list[float]:
-        """The seconds between fresh values of each output, smoothed; 0 until they are known."""
-        periods = ([self._periods[index] for index in part] for part in self._parts)
-        return [max(theirs) * 1e-9 if all(theirs) else 0.0 for theirs in periods]
+    def take_held(self) -> tuple[int, ...]:
+        """The outputs that are not new: one of their sensors has not reported since they were."""
+        reported, self._reported = self._reported, set()
+        if len(reported) == len(self._sensors):
+            self._awaited = self._parts
+            return ()
+        missing = [awaited - reported for awaited in self._awaited]
+        self._awaited = [rest or part for rest, part in zip(missing, self._parts, strict=True)]
+        return tuple(output for output, rest in enumerate(missing) if rest)
 
     def silent(self) -> list[str]:
         """The sensors that have not reported lately."""
@@ -100,26 +103,16 @@ class SensorInput:
         if self._mapped and (fault := vector_fault(y.tolist(), len(y))):
             self._node.drop(self._sensors[0].topic, f"after sensor_matrix, {fault}")
             return
-        self._take_stock()
         # A missing stamp is the time of receipt, on the clock that the sensor last used.
         self._clock_offset = stamp - now if stamp else self._clock_offset
         stamp = max(now + self._clock_offset, 0)
         self._callback(stamp, "", y)
-        self.publisher.offer(stamp, "", y)
+        self.publisher.offer(stamp, self.label, y)
 
     def _outputs(self) -> Array:
         if not self._mapped:
             return self._values.copy()
         return self._sensors.matrix.dot(self._values) + self._sensors.offset
-
-    def _take_stock(self) -> None:
-        if len(self._reported) == len(self._sensors):
-            self.fresh, self._awaited = self._all_fresh, self._parts
-        else:
-            missing = [awaited - self._reported for awaited in self._awaited]
-            self.fresh = tuple(not sensors for sensors in missing)
-            self._awaited = [rest or part for rest, part in zip(missing, self._parts, strict=True)]
-        self._reported.clear()
 
     def _note(self, index: int, value: float, stamp: int, now: int, clocked: bool) -> None:
         arrival = self._arrivals[index]

@@ -10,9 +10,10 @@ from lti_control.loop.references import Constant, Reference
 from lti_control.loop.tracking import check_holdable
 from lti_control.settings.loop.system import live
 from lti_control.settings.parameters import Parameter, ParameterError, Values, blame
+from lti_control.settings.robots.reference_sources import SOURCE_PARAMETERS
 from lti_control.settings.text.kinds import MATRIX, NON_NEGATIVE, POSITIVE, VECTOR, choice
 
-PARAMETERS = live(
+_LIVE = live(
     [
         Parameter(
             "setpoint",
@@ -46,7 +47,8 @@ PARAMETERS = live(
         ),
     ]
 )
-NAMES = frozenset(parameter.name for parameter in PARAMETERS)
+PARAMETERS = (*_LIVE, *SOURCE_PARAMETERS)
+NAMES = frozenset(parameter.name for parameter in _LIVE)
 
 
 def read_reference(values: Values, law: Law) -> Reference:

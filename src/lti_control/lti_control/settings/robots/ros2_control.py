@@ -18,6 +18,14 @@ from lti_control.settings.arm.description import arm_from, read_arm
 from lti_control.settings.config import Config
 
 _PLUGINS = {"mock": "mock_components/GenericSystem", "gazebo": "gz_ros2_control/GazeboSimSystem"}
+_FORWARD = "ForwardCommandController"
+# The other controllers that we can drive, each of which has one interface.
+_INTERFACES = {
+    "JointGroupPositionController": "position",
+    "JointGroupVelocityController": "velocity",
+    "JointGroupEffortController": "effort",
+    "JointTrajectoryController": "trajectory",
+}
 
 
 class RobotController(NamedTuple):
@@ -76,11 +84,11 @@ def _controller_file(path: Path, document: dict) -> ControllerFile:
     controllers = [
         RobotController(
             name,
-            sections[name]["interface_name"] if kind.startswith("Forward") else "trajectory",
+            sections[name]["interface_name"] if kind == _FORWARD else _INTERFACES[kind],
             list(sections[name]["joints"]),
         )
         for name, kind in types.items()
-        if kind in ("ForwardCommandController", "JointTrajectoryController")
+        if kind == _FORWARD or kind in _INTERFACES
     ]
     broadcaster = {kind: name for name, kind in types.items()}["JointStateBroadcaster"]
     return ControllerFile(path, 1 / manager.get("update_rate", 100), broadcaster, controllers)
@@ -135,17 +143,18 @@ def _arm_controller(config: Config, file: ControllerFile, description: str) -> R
 def _loop_controller(config: Config, file: ControllerFile) -> RobotController:
     settings = config.build("controller")
     command, system = settings.command, settings.system
-    topic = command.topic if command and command.type == "Float64MultiArray" else ""
+    topics = command.topics if command and command.type == "Float64MultiArray" else ()
     forward = (c for c in file.controllers if c.interface != "trajectory")
-    controller = next((c for c in forward if topic == c.topic), None)
+    controller = next((c for c in forward if topics == (c.topic,)), None)
     if controller is None or not settings.sensors:
         raise ControlError(
             f"{config.path}: needs sensors, and a forward controller's command_topic, "
             f"as the example cart_pole_mujoco has; {file.offer()}"
         )
-    if len(controller.joints) != len(system.u0):
+    if len(controller.joints) != command.size:
+        entries = "row(s) in command_matrix" if command.matrix else "input(s)"
         raise ControlError(
-            f"{config.path} has {len(system.u0)} input(s), but {controller.name} in {file.path} "
+            f"{config.path} has {command.size} {entries}, but {controller.name} in {file.path} "
             f"takes {', '.join(controller.joints)}"
         )
     if not math.isclose(system.dt, file.period, rel_tol=0.01):

@@ -1,7 +1,7 @@
 """References that are read from a robot's own topics, and what becomes of them in silence."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lti_control.errors import ControlError
 from lti_control.loop.tracking import Tracked
@@ -9,6 +9,7 @@ from lti_control.settings.parameters import Parameter, Values, blame
 from lti_control.settings.robots.sensors import Sensor, parse_sources
 from lti_control.settings.text.kinds import POSITIVE, TEXTS
 
+_TIMEOUT = 0.5  # s, as diff_drive_controller has it
 SOURCE_PARAMETERS = (
     Parameter(
         "reference_sources",
@@ -21,7 +22,7 @@ SOURCE_PARAMETERS = (
         POSITIVE,
         "How long a source's value holds. Then a speed becomes zero, a position stays, and any "
         "other field goes back to `setpoint`.",
-        0.5,
+        _TIMEOUT,
         "s",
     ),
 )
@@ -34,9 +35,9 @@ _POSITION = re.compile(r"pose|position|orientation|quaternion|transform|^point(?
 class Sources:
     """A source for each tracked quantity, or none at all."""
 
-    sources: tuple[Sensor, ...]
-    timeout: float
-    in_silence: dict[int, float]
+    sources: tuple[Sensor, ...] = ()
+    timeout: float = _TIMEOUT
+    in_silence: dict[int, float] = field(default_factory=dict)
     """The value that each falls back on. A position has none, as it rests where it is."""
 
 

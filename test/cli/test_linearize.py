@@ -89,3 +89,14 @@ def test_bad_input_gets_one_message(capsys, monkeypatch, tmp_path, arguments, re
     assert reason in printed.err
     assert (printed.out, printed.err.count("\n")) == ("", 1)
     assert urdf.read_text() == CART_POLE.read_text()
+
+
+def test_xacro_arguments_reach_the_model_and_mujoco(linearize, tmp_path):
+    header = '<robot xmlns:xacro="http://www.ros.org/wiki/xacro" name="p">'
+    text = pendulum_urdf("a", mass="$(arg mass)")
+    text = text.replace('<robot name="pendulum">', f'{header}<xacro:arg name="mass" default="2"/>')
+    (tmp_path / "p.xacro").write_text(text)
+    arguments = ["--actuated", "a", "--xacro-arguments", "mass:=8"]
+    made = Config(linearize(tmp_path / "p.xacro", *arguments, "--robot", "mujoco"))
+    assert made.build("controller").system.model.B[1, 0] == pytest.approx(1 / (8 * 0.5**2))
+    assert '<mass value="8"' in made.build("mujoco_robot").description

@@ -80,9 +80,9 @@ def test_the_model_predicts_mujoco(name):
         (pendulum_urdf("a").replace("revolute", "floating"), "a", {}, "of type 'floating'"),
         (
             pendulum_urdf("a", "b", extra='<mimic joint="a"/>'),
-            "a",
+            "b",
             {},
-            "mimic one another must be locked: a b",
+            "'b' mimics 'a'; actuate that one",
         ),
         (pendulum_urdf(), "a", {}, "no moving joint"),
     ],
@@ -101,3 +101,31 @@ def test_a_turned_inertia_gives_the_mass_matrix_of_the_urdf_as_written():
     M = pin.crba(written, written.createData(), np.zeros(2))
     B = linearize(Mechanism(urdf), ["a", "b"], {}).B
     assert_allclose(np.triu(np.linalg.inv(B[2:])), np.triu(M))
+
+
+def test_a_mimic_joint_loads_its_leader():
+    # The lower rod stays upright in space, so it rides on the upper one as a point mass.
+    urdf = pendulum_urdf("a", "b", extra='<mimic joint="a" multiplier="-1"/>')
+    model = linearize(Mechanism(urdf), ["a"], {})
+    inertia = 2 * 2 * 0.5**2
+    assert [joint.name for joint in model.joints] == ["a"]
+    assert model.B[1, 0] == pytest.approx(1 / inertia)
+    assert model.A[1] == pytest.approx([-2 * 2 * 9.81 * 0.5 / inertia, -0.2 / inertia])
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (' ixy="0" ixz="0" iyz="0"', ""),
+        ('<inertia ixx="1e-9" iyy="1e-9" izz="1e-9" ixy="0" ixz="0" iyz="0"/>', ""),
+        ("1e-9", "0"),
+        ("</robot>", '<gazebo><sensor:camera name="eye"/></gazebo></robot>'),
+        ('<robot name="pendulum"', '<robot name="pendulum" xmlns="http://www.ros.org"'),
+        ('lower="-4" upper="4"', 'lower="0" upper="0"'),
+    ],
+)
+def test_a_blemish_changes_no_model(old, new):
+    plain = pendulum_urdf("a")
+    assert old in plain
+    model = linearize(Mechanism(plain.replace(old, new)), ["a"], {})
+    assert model.A[1] == pytest.approx([-9.81 / 0.5, -0.1 / (2 * 0.5**2)])

@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--at", "JOINT=POSITION", "the equilibrium, in rad or m (default: every joint at 0)"),
         ("--measured", "JOINT", "the joints whose positions are the outputs (default: all)"),
         ("--locked", "JOINT", "joints to treat as rigid, such as a gripper's"),
+        ("--xacro-arguments", "NAME:=VALUE", "the arguments of a xacro file"),
     ]:
         parser.add_argument(
             name, nargs="+", action="extend", default=[], metavar=metavar, help=text
@@ -50,7 +51,7 @@ execute = run
 
 
 def _config_text(arguments: argparse.Namespace) -> str:
-    from lti_control.arm.kinematics.urdf import read_description
+    from lti_control.arm.kinematics.urdf import read_description, split_arguments
     from lti_control.physics import linearization
     from lti_control.physics.mechanism import Mechanism
     from lti_control.reports.loop.linearized_config import config_text
@@ -65,7 +66,10 @@ def _config_text(arguments: argparse.Namespace) -> str:
     if arguments.locked and arguments.robot == "mujoco":
         raise ControlError("--locked: MuJoCo would let them swing; make them fixed in the URDF")
     urdf = Path(PATH.parse(arguments.urdf))
-    description = read_description(urdf)
+    xacro_arguments = getattr(arguments, "xacro_arguments", [])
+    with blame("--xacro-arguments"):
+        mappings = split_arguments(xacro_arguments)
+    description = read_description(urdf, mappings)
     with blame(str(urdf)):
         model = linearization.linearize(
             Mechanism(description), _items(arguments.actuated), positions, _items(arguments.locked)
@@ -74,7 +78,7 @@ def _config_text(arguments: argparse.Namespace) -> str:
         measured = list(dict.fromkeys(_items(arguments.measured))) or names
         if unknown := [name for name in measured if name not in names]:
             raise ControlError(f"--measured: {unknown[0]!r} is not one of {', '.join(names)}")
-    return config_text(model, urdf, measured, dt, arguments.robot)
+    return config_text(model, urdf, measured, dt, arguments.robot, xacro_arguments)
 
 
 def _items(words: list[str]) -> list[str]:

@@ -3,7 +3,8 @@
     M(q) q'' + c(q, q') + F q' + g(q) = S u
 
 F is the joints' viscous damping and S picks the actuated joints. The Coriolis term c is quadratic
-in q', so it drops out at rest. Dry friction has no linear model and is left out.
+in q', so it drops out at rest. Dry friction has no linear model and is left out. A mimic joint
+is no state: its inertia, weight and damping act on its leader.
 """
 
 from collections.abc import Mapping, Sequence
@@ -46,10 +47,14 @@ def linearize(
     The input is the effort of each actuated joint, in the order given.
     """
     joints = _free_joints(mechanism, actuated, locked)
-    pose = dict.fromkeys(mechanism.joints, 0.0) | dict(positions)
+    pose = {name: 0.0 for name, joint in mechanism.joints.items() if not joint.mimics}
+    pose |= positions
     for name, position in pose.items():
         mechanism.check_position(name, position)
     names = [joint.name for joint in joints]
+    for name in positions:
+        if (leader := mechanism.joints[name].mimics) in names:
+            raise ControlError(f"joint {name!r} mimics {leader!r}; give the position of that one")
     dynamics = _Dynamics(mechanism, names, pose)
     S = np.eye(len(names))[:, [names.index(name) for name in actuated]]
     q = np.array([pose[name] for name in names])
@@ -61,7 +66,7 @@ def linearize(
     _check_effort(drives, holding_input)
 
     # M q'' = -dg/dq (q - q0) - F q' + S (u - u0)
-    M, F, n = dynamics.mass(q), np.diag([joint.damping for joint in joints]), len(q)
+    M, F, n = dynamics.mass(q), dynamics.damping, len(q)
     blocks = [_tidy(np.linalg.solve(M, forces)) for forces in (-dynamics.stiffness(q), -F, S)]
     A = np.block([[np.zeros((n, n)), np.eye(n)], blocks[:2]])
     B = np.vstack([np.zeros_like(S), blocks[2]])
@@ -77,31 +82,44 @@ class _Dynamics:
         except (ValueError, RuntimeError) as error:
             raise ControlError(f"Pinocchio cannot load the URDF: {error}") from None
         self._data = model.createData()
-        index = {name: model.joints[model.getJointId(name)].idx_v for name in pose}
-        self._pose = np.array([pose[name] for name in sorted(pose, key=index.__getitem__)])
-        self._free = [index[name] for name in names]
-        self._block = np.ix_(self._free, self._free)
+        # The model's positions are rest + T q.
+        self._rest, self._T = np.zeros(model.nv), np.zeros((model.nv, len(names)))
+        damping = np.zeros(model.nv)
+        for joint in mechanism.joints.values():
+            row = model.joints[model.getJointId(joint.name)].idx_v
+            leader = joint.mimics or joint.name
+            damping[row] = joint.damping
+            if leader in names:
+                self._rest[row], self._T[row, names.index(leader)] = joint.offset, joint.multiplier
+            else:
+                follows = joint.offset + joint.multiplier * pose[leader]
+                self._rest[row] = pose.get(joint.name, follows)
+        self.damping = self._reduced(np.diag(damping))
         weight = 9.81 * sum(inertia.mass for inertia in list(model.inertias)[1:])
         self._noise = _ROUNDING * weight
 
     def mass(self, q: Array) -> Array:
         upper = np.triu(np.atleast_2d(pin.crba(self._model, self._data, self._configuration(q))))
-        return (upper + np.triu(upper, 1).T)[self._block]
+        return self._reduced(upper + np.triu(upper, 1).T)
 
     def gravity(self, q: Array) -> Array:
         g = pin.computeGeneralizedGravity(self._model, self._data, self._configuration(q))
-        return np.where(abs(g) > self._noise, g, 0.0)[self._free]
+        return self._denoised(g @ self._T)
 
     def stiffness(self, q: Array) -> Array:
         configuration = self._configuration(q)
         K = pin.computeGeneralizedGravityDerivatives(self._model, self._data, configuration)
-        return np.atleast_2d(np.where(abs(K) > self._noise, K, 0.0))[self._block]
+        return self._denoised(self._reduced(np.atleast_2d(K)))
+
+    def _reduced(self, matrix: Array) -> Array:
+        return self._T.T @ matrix @ self._T
+
+    def _denoised(self, forces: Array) -> Array:
+        return np.where(abs(forces) > self._noise, forces, 0.0)
 
     def _configuration(self, q: Array) -> Array:
         """Pinocchio holds a continuous joint as its cosine and sine."""
-        pose = self._pose.copy()
-        pose[self._free] = q
-        return pin.integrate(self._model, pin.neutral(self._model), pose)
+        return pin.integrate(self._model, pin.neutral(self._model), self._rest + self._T @ q)
 
 
 def _free_joints(
@@ -113,10 +131,12 @@ def _free_joints(
     for name in actuated:
         if name in locked or actuated.count(name) > 1:
             raise ControlError(f"joint {name!r} is named twice among the actuated and locked ones")
-    joints = tuple(joint for name, joint in mechanism.joints.items() if name not in locked)
-    coupled = {name for j in mechanism.joints.values() if j.mimics for name in (j.name, j.mimics)}
-    if loose := [joint.name for joint in joints if joint.name in coupled]:
-        raise ControlError(f"joints that mimic one another must be locked: {' '.join(loose)}")
+    for joint in mechanism.joints.values():
+        if joint.mimics and joint.name in actuated:
+            raise ControlError(f"joint {joint.name!r} mimics {joint.mimics!r}; actuate that one")
+        if joint.mimics and joint.name in locked and joint.mimics not in locked:
+            raise ControlError(f"joint {joint.name!r} mimics {joint.mimics!r}; lock that one")
+    joints = tuple(j for j in mechanism.joints.values() if j.name not in locked and not j.mimics)
     if 2 * len(joints) > MAX_STATES:
         raise ControlError(f"the model has {2 * len(joints)} states; the limit is {MAX_STATES}")
     return joints

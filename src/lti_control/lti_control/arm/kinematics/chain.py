@@ -7,54 +7,70 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
+from lti_control.arm.kinematics.joints import ChainJoint, commanded_joints, drive_of
+from lti_control.arm.kinematics.placements import across, axis
 from lti_control.arm.kinematics.poses import Pose, Vector
 from lti_control.arm.kinematics.urdf import Joint, Robot
 from lti_control.arrays import Array
 from lti_control.errors import ControlError
 
 MAX_JOINTS = 100
-_BASE_AXES = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
+_BASE_AXES, _OP = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED, pin.FrameType.OP_FRAME
 
 
-class ChainJoint(NamedTuple):
-    """A moving joint and its limits, in radians or metres and seconds."""
+class Mount(NamedTuple):
+    """Where a link sits on the model: on which joint (0 is the base), and how."""
 
-    name: str
-    kind: str  # revolute, continuous or prismatic
-    lower: float
-    upper: float
-    velocity: float | None  # None where the URDF gives none
-    acceleration: float | None
+    joint: int
+    placement: pin.SE3
 
 
 class Chain:
     """The joints from `base` (default: the root) to `tip` (default: the only leaf).
 
-    Joint vectors are in that order, one entry a joint. Poses and twists are in the base frame.
+    Joint vectors are in that order, one entry a commanded joint. Poses and twists are in the base
+    frame. `model` has the mimic joints as well: its positions are `coupling` q plus a constant.
     """
 
     def __init__(self, description: str, base: str | None = None, tip: str | None = None) -> None:
-        robot = Robot(description)
+        self.robot = robot = Robot(description)
         self.base, self.tip = robot.ends(base, tip)
-        path = robot.joints_between(self.base, self.tip)
-        self.joints = [_describe(joint) for joint in path if joint.kind != "fixed"]
+        self.path = robot.joints_between(self.base, self.tip)
+        joints, assumed = commanded_joints(robot, self.path)
+        self.joints: list[ChainJoint] = joints
         self.names = [joint.name for joint in self.joints]
+        self.warnings = [*robot.warnings, *assumed]
         self._check_joints()
         self._endless = [i for i, joint in enumerate(self.joints) if joint.kind == "continuous"]
-        self._model, self._tool = _build_model(path)
-        self._data = self._model.createData()
+        self.model, self.mounts = _build_model(self.base, self.path)
+        self._tool = self.model.addFrame(
+            pin.Frame("tool", self.mounts[self.tip].joint, 0, self.mounts[self.tip].placement, _OP)
+        )
+        self._data = self.model.createData()
+        self._couple()
         self._on_base, self._on_tool = _fixed_to(robot, self.base), _fixed_to(robot, self.tip)
         self.length = self._length()
 
     def _check_joints(self) -> None:
         between = f"between {self.base!r} and {self.tip!r}"
-        if not self.names:
-            raise ControlError(f"there is no moving joint {between}")
+        if not any(joint.lower < joint.upper for joint in self.joints):
+            raise ControlError("; ".join([f"there is no moving joint {between}", *self.warnings]))
         if len(self.names) > MAX_JOINTS:
             raise ControlError(f"{len(self.names)} joints lie {between}; the limit is {MAX_JOINTS}")
-        for name in self.names:
-            if self.names.count(name) > 1:
-                raise ControlError(f"two joints {between} are named {name!r}")
+
+    def _couple(self) -> None:
+        drives = [drive_of(self.robot, joint) for joint in self.path if joint.kind != "fixed"]
+        self.coupling = np.zeros((len(drives), len(self.names)))
+        for row, drive in zip(self.coupling, drives, strict=True):
+            row[self.names.index(drive.leader.name)] = drive.multiplier
+        self._offsets = np.array([drive.offset for drive in drives])
+        self.has_mimics = self.names != list(self.model.names)[1:]
+
+    def model_positions(self, positions: Vector | Array) -> Array:
+        """The positions of the model's joints, mimics included."""
+        if self.has_mimics:
+            return self.coupling.dot(positions) + self._offsets
+        return np.array(positions)
 
     def _length(self) -> float:
         """The links end to end, from the first joint to the tool; 1 m if they have no length."""
@@ -64,11 +80,13 @@ class Chain:
 
     def kinematics(self, positions: Vector) -> tuple[Pose, Array]:
         """The tool's pose, and the Jacobian J with [v, w] = J q' at the tool's origin."""
-        model, data = self._model, self._data
+        model, data, q = self.model, self._data, self.model_positions(positions)
         # This also places the joints, which is all that the tool's pose needs.
-        J = pin.computeFrameJacobian(model, data, np.array(positions), self._tool, _BASE_AXES)
+        J = pin.computeFrameJacobian(model, data, q, self._tool, _BASE_AXES)
+        if J.ndim == 1:
+            J = J[:, None]
         tool = pin.updateFramePlacement(model, data, self._tool)
-        return Pose(tool.translation, tool.rotation), J if J.ndim == 2 else J[:, None]
+        return Pose(tool.translation, tool.rotation), J.dot(self.coupling) if self.has_mimics else J
 
     def pose(self, positions: Vector) -> Pose:
         return self.kinematics(positions)[0]
@@ -93,15 +111,19 @@ class Chain:
             for start, joint in zip(starts, self.joints, strict=True)
         ]
 
+    def knows(self, frame: str) -> bool:
+        """Whether a frame is a link that is fixed to the base or to the tool."""
+        name = self._link(frame)
+        return name in self._on_base or name in self._on_tool
+
     def moves_with_tool(self, frame: str) -> bool:
         """True for a link fixed to the tool, False for one fixed to the base; others raise."""
-        name = self._link(frame)
-        if name not in self._on_base and name not in self._on_tool:
+        if not self.knows(frame):
             raise ControlError(
                 f"frame {frame!r} is fixed to neither the base nor the tool; "
                 f"use one of {', '.join([*self._on_base, *self._on_tool])}"
             )
-        return name in self._on_tool
+        return self._link(frame) in self._on_tool
 
     def frame_pose(self, frame: str, tool: Pose) -> Pose:
         """Where a link that is fixed to the base or to the tool is now."""
@@ -117,68 +139,32 @@ class Chain:
         return frame.lstrip("/") if frame else self.base
 
 
-def _describe(joint: Joint) -> ChainJoint:
-    if joint.kind not in ("revolute", "continuous", "prismatic"):
-        raise ControlError(
-            f"joint {joint.name!r} on the chain is of type {joint.kind!r}; only revolute, "
-            "continuous, prismatic and fixed joints work, so choose base_link and tip_link past it"
-        )
-    mimic = joint.element.find("mimic")
-    if mimic is not None:
-        raise ControlError(
-            f"joint {joint.name!r} on the chain is a mimic of {mimic.get('joint')!r} and cannot "
-            "be commanded; choose a tip_link before it"
-        )
-    lower, upper, velocity, acceleration = (
-        joint.numbers("limit", name, [0.0])[0]
-        for name in ("lower", "upper", "velocity", "acceleration")
-    )
-    if joint.kind == "continuous":
-        lower, upper = -math.inf, math.inf
-    if lower >= upper:
-        raise ControlError(
-            f"joint {joint.name!r} has no range (lower {lower:g}, upper {upper:g}); give it a "
-            "<limit> with lower below upper, or make it continuous or fixed"
-        )
-    # Exporters write a limit that they do not know as zero, as -1 or as a huge number.
-    rates = (rate if 0 < rate < 1e6 else None for rate in (velocity, acceleration))
-    return ChainJoint(joint.name, joint.kind, lower, upper, *rates)
-
-
-def _origin(joint: Joint) -> pin.SE3:
-    """The pose of the joint's end link in its start link, with the joint at zero."""
-    rotation = pin.rpy.rpyToMatrix(*joint.numbers("origin", "rpy", [0.0] * 3))
-    origin = pin.SE3(rotation, np.array(joint.numbers("origin", "xyz", [0.0] * 3)))
-    return origin if joint.forward else origin.inverse()
-
-
 def _fixed_to(robot: Robot, link: str) -> dict[str, pin.SE3]:
     """The pose in `link` of itself and of every link that is fixed to it."""
     poses = {link: pin.SE3.Identity()}
     for joint in robot.fixed_to(link):
-        poses[joint.end] = poses[joint.start] * _origin(joint)
+        poses[joint.end] = poses[joint.start] * across(joint)
     return poses
 
 
-def _build_model(path: list[Joint]) -> tuple[pin.Model, int]:
-    """A model of the chain alone, and its tool frame. A continuous joint is one plain angle."""
+def _build_model(base: str, path: list[Joint]) -> tuple[pin.Model, dict[str, Mount]]:
+    """A model of the chain alone, and its links. A continuous joint is one plain angle."""
     model, parent, placement = pin.Model(), 0, pin.SE3.Identity()
+    mounts = {base: Mount(parent, placement)}
     for joint in path:
         if joint.forward:
-            placement = placement * _origin(joint)
+            placement = placement * across(joint)
         if joint.kind != "fixed":
             parent = model.addJoint(parent, _joint_model(joint), placement, joint.name)
             placement = pin.SE3.Identity()
         if not joint.forward:
-            placement = placement * _origin(joint)
-    return model, model.addFrame(pin.Frame("tool", parent, 0, placement, pin.FrameType.OP_FRAME))
+            placement = placement * across(joint)
+        mounts[joint.end] = Mount(parent, placement)
+    return model, mounts
 
 
 def _joint_model(joint: Joint) -> object:
-    axis = np.array(joint.numbers("axis", "xyz", [1.0, 0.0, 0.0]))
-    if not axis.any():
-        raise ControlError(f"joint {joint.name!r} has a zero axis")
-    axis *= (1 if joint.forward else -1) / np.linalg.norm(axis)
+    direction = axis(joint) if joint.forward else -axis(joint)
     if joint.kind == "prismatic":
-        return pin.JointModelPrismaticUnaligned(*axis)
-    return pin.JointModelRevoluteUnaligned(*axis)
+        return pin.JointModelPrismaticUnaligned(*direction)
+    return pin.JointModelRevoluteUnaligned(*direction)

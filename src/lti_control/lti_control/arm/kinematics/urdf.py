@@ -1,13 +1,15 @@
-"""The links and joints of a URDF. Meshes, inertias and everything else are left unread."""
+"""The links and joints of a URDF, read as ROS's own parser reads them."""
 
 import difflib
 import math
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
+from lti_control.arm.kinematics.markup import parse_robot
+from lti_control.arm.kinematics.mesh_files import anchor_meshes
 from lti_control.errors import ControlError
 
 MAX_URDF_BYTES = 20_000_000
@@ -18,13 +20,29 @@ def read_description(path: Path, arguments: Mapping[str, str] | None = None) -> 
     try:
         with path.open("rb") as file:
             robot = _parse(file.read(MAX_URDF_BYTES + 1))
-        if path.suffix == ".xacro" or any("xacro" in part.tag for part in robot.iter()):
-            return _expand(path, dict(arguments or {}))
+        if path.suffix == ".xacro" or _has_macros(robot):
+            robot = _parse(_expand(path, dict(arguments or {})))
+        anchor_meshes(robot, path.absolute().parent)
         return ElementTree.tostring(robot, encoding="unicode")
     except OSError as error:
         raise ControlError(f"cannot read the URDF {path}: {error.strerror}") from None
     except RecursionError:
         raise ControlError(f"the URDF {path} is nested too deeply") from None
+
+
+def split_arguments(texts: Iterable[str]) -> dict[str, str]:
+    """Xacro's arguments, from `NAME:=VALUE` for each."""
+    arguments = {}
+    for text in texts:
+        name, separator, arguments[name] = text.partition(":=")
+        if not separator:
+            raise ControlError(f"expected NAME:=VALUE, got {text!r}")
+    return arguments
+
+
+def _has_macros(robot: ElementTree.Element) -> bool:
+    declared = any("xmlns:xacro" in part.attrib for part in robot.iter())
+    return declared and any(part.tag.startswith("xacro:") for part in robot.iter())
 
 
 def _expand(path: Path, arguments: dict[str, str]) -> str:
@@ -41,13 +59,30 @@ def _expand(path: Path, arguments: dict[str, str]) -> str:
 def _parse(text: str | bytes) -> ElementTree.Element:
     if len(text) > MAX_URDF_BYTES:
         raise ControlError("the URDF is too large; the limit is 20 MB")
-    try:
-        robot = ElementTree.fromstring(text.lstrip())
-    except (ElementTree.ParseError, LookupError, ValueError) as error:
-        raise ControlError(f"the URDF is not valid XML: {error}") from None
-    if robot.tag != "robot":
-        raise ControlError(f"a URDF starts with <robot>, not <{robot.tag}>")
+    robot = parse_robot(text, "URDF")
+    if robot.get("version", "1.0") == "1.0":  # where ROS passes over a quaternion
+        for origin in robot.iter("origin"):
+            origin.attrib.pop("quat_xyzw", None)
     return robot
+
+
+def read_numbers(
+    element: ElementTree.Element, owner: str, tag: str, attribute: str, default: list[float]
+) -> list[float]:
+    """An attribute of a child element, as many finite numbers as `default` has."""
+    child = element.find(tag)
+    text = None if child is None else child.get(attribute)
+    if text is None:
+        return default
+    try:
+        values = [float(word) for word in text.split()]
+    except ValueError:
+        values = []
+    if len(values) != len(default) or not all(map(math.isfinite, values)):
+        raise ControlError(
+            f"{owner}: <{tag} {attribute}> is {text!r}; it takes {len(default)} finite number(s)"
+        )
+    return values
 
 
 @dataclass(frozen=True)
@@ -71,43 +106,43 @@ class Joint:
         return self.element.get("type", "")
 
     def numbers(self, tag: str, attribute: str, default: list[float]) -> list[float]:
-        """An attribute of a child element, as many finite numbers as `default` has."""
-        child = self.element.find(tag)
-        text = None if child is None else child.get(attribute)
-        if text is None:
-            return default
-        try:
-            values = [float(word) for word in text.split()]
-        except ValueError:
-            values = []
-        if len(values) != len(default) or not all(map(math.isfinite, values)):
-            raise ControlError(
-                f"joint {self.name!r}: <{tag} {attribute}> is {text!r}; "
-                f"it takes {len(default)} finite number(s)"
-            )
-        return values
+        return read_numbers(self.element, f"joint {self.name!r}", tag, attribute, default)
 
 
 class Robot:
-    """The tree of links that a URDF describes."""
+    """The tree of links that a URDF describes. `joints` lead from parent to child."""
 
     def __init__(self, description: str) -> None:
         robot = _parse(description)
-        self._joints: dict[str, list[Joint]] = {
-            link.get("name", ""): [] for link in robot.findall("link")
-        }
-        children: set[str] = set()
+        self.links = {link.get("name", ""): link for link in robot.findall("link")}
+        self._joints: dict[str, list[Joint]] = {link: [] for link in self.links}
+        self.joints: dict[str, Joint] = {}
         for element in robot.findall("joint"):
             parent, child = (self._linked(element, end) for end in ("parent", "child"))
-            if child in children:
-                raise ControlError(f"link {child!r} is the child of two joints; a URDF is a tree")
-            children.add(child)
-            self._joints[parent].append(Joint(element, parent, child, forward=True))
-            self._joints[child].append(Joint(element, child, parent, forward=False))
-        roots = [link for link in self._joints if link not in children]
+            joint = Joint(element, parent, child, forward=True)
+            if self.joints.setdefault(joint.name, joint) is not joint:
+                raise ControlError(f"two joints of the URDF are named {joint.name!r}")
+        self.warnings: list[str] = []
+        self._open_loops()
+        for joint in self.joints.values():
+            self._joints[joint.start].append(joint)
+            self._joints[joint.end].append(Joint(joint.element, joint.end, joint.start, False))
+        children = {joint.end for joint in self.joints.values()}
+        roots = [link for link in self.links if link not in children]
         if len(roots) != 1:
-            raise ControlError(f"the URDF needs one root link; it has {', '.join(roots) or 'none'}")
+            reason = f"the URDF needs one root link; it has {', '.join(roots) or 'none'}"
+            raise ControlError("; ".join([reason, *self.warnings]))
         self.root = roots[0]
+
+    def _open_loops(self) -> None:
+        """Of two joints with the same child, ROS takes the one whose name sorts last."""
+        kept = {self.joints[name].end: name for name in sorted(self.joints)}
+        for joint in list(self.joints.values()):
+            if kept[joint.end] != joint.name:
+                del self.joints[joint.name]
+                self.warnings.append(
+                    f"link {joint.end!r} is the child of two joints, so {joint.name!r} is left out"
+                )
 
     def _linked(self, joint: ElementTree.Element, end: str) -> str:
         element = joint.find(end)
@@ -137,7 +172,8 @@ class Robot:
             )
         return leaves[0]
 
-    def _walk(self, start: str, fixed_only: bool) -> Iterator[Joint]:
+    def walk(self, start: str, fixed_only: bool = False) -> Iterator[Joint]:
+        """The joints that lead on from `start` to every other link, nearest first."""
         seen, queue = {start}, deque([start])
         while queue:
             for joint in self._joints[queue.popleft()]:
@@ -147,14 +183,23 @@ class Robot:
                     yield joint
 
     def ends(self, base: str | None, tip: str | None) -> tuple[str, str]:
-        """By default the root and the only leaf."""
-        return base or self.root, tip or self._only_leaf()
+        """By default the root, or what floats or drives about on it, and the only leaf."""
+        tip = tip or self._only_leaf()
+        if base:
+            return base, tip
+        base = self.root
+        for joint in self.joints_between(base, tip):
+            if joint.kind in ("floating", "planar"):
+                base = joint.end
+            elif joint.kind != "fixed":
+                break
+        return base, tip
 
     def joints_between(self, base: str, tip: str) -> list[Joint]:
         """The joints from `base` to `tip`, in that order."""
         self._require(base, "base_link")
         self._require(tip, "tip_link")
-        arrival = {joint.end: joint for joint in self._walk(base, fixed_only=False)}
+        arrival = {joint.end: joint for joint in self.walk(base)}
         joints, link = [], tip
         while link != base:
             if link not in arrival:
@@ -165,4 +210,4 @@ class Robot:
 
     def fixed_to(self, link: str) -> Iterator[Joint]:
         """The joints that lead on from `link` to every link that is fixed to it."""
-        return self._walk(link, fixed_only=True)
+        return self.walk(link, fixed_only=True)

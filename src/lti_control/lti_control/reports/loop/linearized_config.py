@@ -14,12 +14,17 @@ _NUDGE = 0.02  # rad or m: how far from the equilibrium a simulation starts
 
 
 def config_text(
-    model: Linearization, urdf: Path, measured: Sequence[str], dt: float, robot: str
+    model: Linearization,
+    urdf: Path,
+    measured: Sequence[str],
+    dt: float,
+    robot: str,
+    xacro_arguments: Sequence[str] = (),
 ) -> str:
     """A whole loop, for a `robot` that is plant, mujoco or ros2_control."""
     sections = [
-        _shared(model, urdf, measured, dt, robot),
-        _simulator(model, urdf, robot),
+        _heading(model, urdf, xacro_arguments) + _shared(model, measured, dt, robot),
+        _simulator(model, urdf, xacro_arguments, robot),
         _observer(model, measured, dt, wired=robot != "plant"),
         _controller(model),
         "" if robot == "plant" else _guard(dt),
@@ -27,23 +32,29 @@ def config_text(
     return "\n".join(filter(None, sections))
 
 
-def _shared(
-    model: Linearization, urdf: Path, measured: Sequence[str], dt: float, robot: str
-) -> str:
+def _heading(model: Linearization, urdf: Path, xacro_arguments: Sequence[str]) -> str:
+    lines = [
+        f"{_text(urdf.name)}, linearised at rest at the operating point below.",
+        "The model holds near that pose. It has gravity and the joints' viscous damping.",
+    ]
+    if rubbing := [joint.name for joint in model.joints if joint.friction]:
+        lines.append(f"It leaves out the dry friction of {_texts(rubbing)}.")
+    if xacro_arguments:
+        lines.append(f"It is for the xacro arguments {_texts(xacro_arguments)}.")
+    return "".join(f"# {line}\n" for line in lines)
+
+
+def _shared(model: Linearization, measured: Sequence[str], dt: float, robot: str) -> str:
     names = [joint.name for joint in model.joints]
     C = np.eye(len(model.A))[[names.index(name) for name in measured]]
     turning = [j.name for j in model.joints if j.kind == "continuous" and j.name in measured]
-    rubbing = [joint.name for joint in model.joints if joint.friction]
-    return (
-        f"# {_text(urdf.name)}, linearised at rest at the operating point below.\n"
-        "# The model holds near that pose. It has gravity and the joints' viscous damping.\n"
-        + f"# It leaves out the dry friction of {_texts(rubbing)}.\n" * bool(rubbing)
-        + "/**:\n  ros__parameters:\n"
-        + "    use_sim_time: true\n" * (robot == "mujoco")
-        + "    command_topic: forward_effort_controller/commands\n" * (robot != "plant")
-        + f"    dt: {dt!r}"
-        + "  # must be the period of joint_states" * (robot == "ros2_control")
-        + f"""
+    clock = "    use_sim_time: true\n" if robot == "mujoco" else ""
+    topic = "" if robot == "plant" else "    command_topic: forward_effort_controller/commands\n"
+    advice = "  # must be the period of joint_states" if robot == "ros2_control" else ""
+    angles = f"    angle_outputs: {_texts(turning)}\n" if turning else ""
+    return f"""/**:
+  ros__parameters:
+{clock}{topic}    dt: {dt!r}{advice}
     model:
       states: {_texts([*names, *(f"{name}_velocity" for name in names)])}
       inputs: {_texts(f"{joint.name}_effort" for joint in model.actuated)}
@@ -54,12 +65,10 @@ def _shared(
     operating_point:
       state: {_numbers(_at_rest(model.positions))}
       input: {_numbers(model.holding_input)}  # the effort that holds this pose, in N or N m
-"""
-        + f"    angle_outputs: {_texts(turning)}\n" * bool(turning)
-    )
+{angles}"""
 
 
-def _simulator(model: Linearization, urdf: Path, robot: str) -> str:
+def _simulator(model: Linearization, urdf: Path, xacro_arguments: Sequence[str], robot: str) -> str:
     inward = np.array(
         [
             -1 if q + _NUDGE > j.upper else 1
@@ -75,9 +84,10 @@ def _simulator(model: Linearization, urdf: Path, robot: str) -> str:
     if robot == "mujoco":
         order = [*model.actuated, *(j for j in model.joints if j not in model.actuated)]
         start = start[[model.joints.index(joint) for joint in order]]
+        arguments = f"\n    xacro_arguments: {_texts(xacro_arguments)}" if xacro_arguments else ""
         return f"""mujoco_robot:
   ros__parameters:
-    urdf: {_text(str(urdf.resolve()))}
+    urdf: {_text(str(urdf.resolve()))}{arguments}
     joints: {_texts(joint.name for joint in model.actuated)}
     initial_positions: {_numbers(start)}  # these joints, then the others
 """
@@ -89,15 +99,13 @@ def _observer(model: Linearization, measured: Sequence[str], dt: float, wired: b
     sensors = "".join(
         f"      - {_text(f'joint_states JointState position.{m}')}\n" for m in measured
     )
-    return (
-        f"""observer:
+    wiring = f"    sensors:\n{sensors}" if wired else ""
+    return f"""observer:
   ros__parameters:
     # Standard deviations. More process noise makes the estimate follow the sensors faster.
     kalman_process_noise: {_numbers([0.0] * n + [2 * dt] * n)}
     kalman_sensor_noise: 0.001
-"""
-        + f"    sensors:\n{sensors}" * wired
-    )
+{wiring}"""
 
 
 def _controller(model: Linearization) -> str:

@@ -28,7 +28,7 @@ def parse_robot(text: str | bytes, what: str) -> ElementTree.Element:
     for element in elements:
         if element.tag == "robot":
             return element
-    raise ControlError(f"a {what} starts with <robot>, not <{elements[0].tag}>")
+    raise ControlError(f"the {what} must start with <robot>, not <{elements[0].tag}>")
 
 
 def _parse_strictly(text: str | bytes) -> ElementTree.Element:

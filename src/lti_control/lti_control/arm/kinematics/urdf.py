@@ -17,17 +17,24 @@ MAX_URDF_BYTES = 20_000_000
 
 def read_description(path: Path, arguments: Mapping[str, str] | None = None) -> str:
     """The URDF text of a file. A xacro file is expanded, with `arguments`."""
+    robot = read_robot(path, "URDF", arguments)
+    anchor_meshes(robot, path.absolute().parent)
     try:
-        with path.open("rb") as file:
-            robot = _parse(file.read(MAX_URDF_BYTES + 1))
-        if path.suffix == ".xacro" or _has_macros(robot):
-            robot = _parse(_expand(path, dict(arguments or {})))
-        anchor_meshes(robot, path.absolute().parent)
         return ElementTree.tostring(robot, encoding="unicode")
-    except OSError as error:
-        raise ControlError(f"cannot read the URDF {path}: {error.strerror}") from None
     except RecursionError:
         raise ControlError(f"the URDF {path} is nested too deeply") from None
+
+
+def read_robot(path: Path, what: str, arguments: Mapping[str, str] | None) -> ElementTree.Element:
+    """The <robot> element of a URDF or an SRDF file, after xacro where that is needed."""
+    try:
+        with path.open("rb") as file:
+            robot = _parse(file.read(MAX_URDF_BYTES + 1), what)
+    except OSError as error:
+        raise ControlError(f"cannot read the {what} {path}: {error.strerror}") from None
+    if path.suffix == ".xacro" or _has_macros(robot):
+        return _parse(_expand(path, dict(arguments or {})), what)
+    return robot
 
 
 def split_arguments(texts: Iterable[str]) -> dict[str, str]:
@@ -56,10 +63,10 @@ def _expand(path: Path, arguments: dict[str, str]) -> str:
         raise ControlError(f"xacro cannot expand {path}: {error}") from None
 
 
-def _parse(text: str | bytes) -> ElementTree.Element:
+def _parse(text: str | bytes, what: str = "URDF") -> ElementTree.Element:
     if len(text) > MAX_URDF_BYTES:
-        raise ControlError("the URDF is too large; the limit is 20 MB")
-    robot = parse_robot(text, "URDF")
+        raise ControlError(f"the {what} is too large; the limit is 20 MB")
+    robot = parse_robot(text, what)
     if robot.get("version", "1.0") == "1.0":  # where ROS passes over a quaternion
         for origin in robot.iter("origin"):
             origin.attrib.pop("quat_xyzw", None)

@@ -1,0 +1,1 @@
+"""What the arm must keep clear of, how far it is from each thing, and the ways round them."""

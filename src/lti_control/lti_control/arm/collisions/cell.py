@@ -1,0 +1,128 @@
+"""The arm's cell: its own links, the floor, the obstacles and the tool's workspace."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pinocchio as pin
+
+from lti_control.arm.collisions import solids
+from lti_control.arm.collisions.obstacles import Obstacle
+from lti_control.arm.collisions.pairs import Levers, Pair
+from lti_control.arm.collisions.selection import select
+from lti_control.arm.collisions.shapes import Shape, read_body
+from lti_control.arm.collisions.watch import Clearance, Near, Watch
+from lti_control.arm.kinematics.chain import Chain
+from lti_control.arm.kinematics.poses import Vector
+from lti_control.arrays import Array
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the cell consists of before any obstacle comes. Lengths are in the base frame."""
+
+    shapes: bool = False  # whether the URDF's collision shapes count
+    margin: float = 0.01
+    floor: float | None = None
+    workspace_min: Vector | None = None
+    workspace_max: Vector | None = None
+    ignored: Collection[frozenset[str]] = ()  # pairs of links
+    postures: Mapping[str, Vector] = field(default_factory=dict)
+
+
+class Cell:
+    """Answers for joint positions from base to tip. By default it is empty."""
+
+    def __init__(self, chain: Chain, layout: Layout | None = None) -> None:
+        self.chain, self.layout = chain, layout or Layout()
+        self.margin, self.postures = self.layout.margin, self.layout.postures
+        self.body = read_body(chain, self.layout.shapes)
+        self._levers = Levers(chain)
+        self.selection = select(
+            chain, self.body.shapes, self._floored(), self.margin, self.layout.ignored
+        )
+        self._lasting = [*self.selection.pairs, *self._workspace()]
+        self.obstacles: Mapping[str, Obstacle] = {}
+        self._obstacle_pairs: dict[str, tuple[Shape, list[Pair]]] = {}
+        self.revision = 0
+        """Grows whenever an obstacle comes, moves or goes."""
+        self.watch = Watch(chain)
+        self.watch.follow(self._lasting)
+
+    def near(self, positions: Vector, ahead: Vector | Array, reach: float) -> Near | None:
+        """The pairs whose gap is under `reach` metres, or may be within the joint move `ahead`.
+
+        The nearest point can jump, as when a link's far end swings down. So a pair is measured
+        at the end of that move too, and may get a second row from there.
+        """
+        return self.watch.near(positions, ahead, reach)
+
+    def blocked(self, positions: Vector) -> Pair | None:
+        """A pair that is inside its margin there, or None if the posture is clear."""
+        return self.watch.blocked(positions)
+
+    def clearance(self, positions: Vector) -> Clearance:
+        """The least distance to a link, the floor or an obstacle."""
+        return self.watch.clearance(positions)
+
+    def set_obstacles(self, obstacles: Mapping[str, Obstacle]) -> None:
+        """Replace all obstacles. One that keeps its name, kind and size costs next to nothing."""
+        before, self.obstacles = self.obstacles, dict(obstacles)
+        kept = {
+            name: self._obstacle_pairs[name]
+            for name, new in obstacles.items()
+            if name in before and (before[name].kind, before[name].size) == (new.kind, new.size)
+        }
+        self._obstacle_pairs = {
+            name: kept.get(name) or self._pair_up(name, new) for name, new in obstacles.items()
+        }
+        changed = not len(kept) == len(before) == len(obstacles)
+        if changed:
+            added = [pair for _, pairs in self._obstacle_pairs.values() for pair in pairs]
+            self.watch.follow(self._lasting + added)
+        self.watch.velocities = {
+            self._obstacle_pairs[name][0]: np.array(obstacle.velocity)
+            for name, obstacle in obstacles.items()
+            if any(obstacle.velocity)
+        }
+        for name, (shape, _) in kept.items():
+            if travel := _travel(before[name], obstacles[name]):
+                shape.placement, changed = _placement(obstacles[name]), True
+                self.watch.moved(shape, travel)
+        if changed:
+            self.revision += 1
+
+    def _pair_up(self, name: str, obstacle: Obstacle) -> tuple[Shape, list[Pair]]:
+        shape = Shape(f"obstacle {name}", 0, obstacle.solid(), _placement(obstacle))
+        moving = [part for part in (*self.body.shapes, *self.body.lines) if part.joint]
+        return shape, [Pair(p, shape, self.margin, self._levers.between(p, 0)) for p in moving]
+
+    def _floored(self) -> list[tuple[Shape, Shape]]:
+        if self.layout.floor is None:
+            return []
+        floor = Shape("floor", 0, solids.half_space(np.eye(3)[2], self.layout.floor))
+        return [(part, floor) for part in (*self.body.shapes, *self.body.frames)]
+
+    def _workspace(self) -> Iterator[Pair]:
+        joint, placement = self.chain.mounts[self.chain.tip]
+        tool = Shape(self.chain.tip, joint, solids.sphere(0.0), placement)
+        corners = (("min", 1, self.layout.workspace_min), ("max", -1, self.layout.workspace_max))
+        for end, sign, corner in corners:
+            for axis, direction, bound in zip("xyz", np.eye(3), corner or (), strict=False):
+                if math.isfinite(bound):
+                    outside = solids.half_space(sign * direction, sign * bound)
+                    wall = Shape(f"workspace_{end} {axis}", 0, outside)
+                    yield Pair(tool, wall, 0.0, self._levers.between(tool, 0), "workspace")
+
+
+def _placement(obstacle: Obstacle) -> pin.SE3:
+    return pin.SE3(obstacle.pose.rotation, obstacle.pose.position)
+
+
+def _travel(before: Obstacle, after: Obstacle) -> float:
+    """A bound on how far any point of an obstacle has gone."""
+    if before is after:
+        return 0.0
+    turn = float(np.linalg.norm(after.pose.rotation - before.pose.rotation))
+    return math.dist(before.pose.position, after.pose.position) + turn * math.hypot(*after.size) / 2

@@ -1,0 +1,111 @@
+"""Two shapes that are kept apart: their distance, its gradient, and how fast it can change."""
+
+import coal
+import numpy as np
+import pinocchio as pin
+
+from lti_control.arm.collisions.shapes import Shape
+from lti_control.arm.kinematics.chain import Chain
+from lti_control.arm.kinematics.poses import Vector
+from lti_control.arrays import Array
+
+
+class Pair:
+    """`outer` is nearer the tool than `inner`. Their gap is their distance less `margin`.
+
+    No joint changes the distance faster than its entry of `levers`, in m/rad or m/m.
+    """
+
+    def __init__(
+        self, outer: Shape, inner: Shape, margin: float, levers: Array, limit: str = "collision"
+    ) -> None:
+        self.outer, self.inner, self.margin, self.levers = outer, inner, margin, levers
+        self.first, self.second = outer.name, inner.name
+        self.limit = limit  # or workspace
+        self.measure = coal.ComputeDistance(outer.solid.geometry, inner.solid.geometry)
+
+    def __str__(self) -> str:
+        return f"{self.first} and {self.second}"
+
+
+class Levers:
+    """Bounds, for every posture, on how fast each joint moves the points of a shape."""
+
+    def __init__(self, chain: Chain) -> None:
+        self._chain = chain
+        model, data = chain.model, chain.model.createData()
+        pin.computeJointJacobians(model, data, np.zeros(model.nv))
+        self._axes = [np.zeros(3)] + [
+            data.oMi[j].rotation.T @ data.J.reshape(6, -1)[3:, j - 1]
+            for j in range(1, model.njoints)
+        ]  # in each joint's own frame, and zero for one that slides
+        ends = np.array([[joint.lower, joint.upper] for joint in chain.joints]).clip(-1e3, 1e3)
+        positions = np.abs([chain.model_positions(end) for end in ends.T]).max(axis=0)
+        self._travels = [0.0] + [
+            0.0 if axis.any() else 1.1 * q
+            for axis, q in zip(self._axes[1:], positions, strict=True)
+        ]
+        self._known: dict[Shape, Array] = {}
+
+    def between(self, outer: Shape, inner_joint: int) -> Array:
+        """For each commanded joint. Those that carry both shapes change no distance."""
+        if outer not in self._known:
+            self._known[outer] = self._of(outer)
+        return self._known[outer][inner_joint:] @ abs(self._chain.coupling[inner_joint:])
+
+    def _of(self, shape: Shape) -> Array:
+        """Going inward, the shape stays within `radius` of the hull of `points`."""
+        levers, points, radius = np.zeros(self._chain.model.nv), shape.cloud(), 0.0
+        for joint in range(shape.joint, 0, -1):
+            axis = self._axes[joint]
+            if axis.any():
+                along = points @ axis
+                radius += np.linalg.norm(points - np.outer(along, axis), axis=1).max()
+                levers[joint - 1] = radius
+                points = np.outer([along.min(), along.max()], axis)
+            else:
+                levers[joint - 1], radius = 1.0, radius + self._travels[joint]
+            placement = self._chain.model.jointPlacements[joint]
+            points = points @ placement.rotation.T + placement.translation
+        return levers
+
+
+class Gauge:
+    """Measures pairs at one posture."""
+
+    def __init__(self, chain: Chain) -> None:
+        self._chain, self._model, self._data = chain, chain.model, chain.model.createData()
+        # These refer to Pinocchio's own poses, and so follow each `place`.
+        self._joints = [self._data.oMi[joint] for joint in range(chain.model.njoints)]
+        self._request, self._result = coal.DistanceRequest(), coal.DistanceResult()
+
+    def place(self, positions: Vector | Array) -> None:
+        q = self._chain.model_positions(positions)
+        self._J = pin.computeJointJacobians(self._model, self._data, q).reshape(6, -1)
+
+    def pose(self, shape: Shape) -> pin.SE3:
+        """In the base frame."""
+        if shape.placement is None:
+            return self._joints[shape.joint]
+        return self._joints[shape.joint] * shape.placement if shape.joint else shape.placement
+
+    def distance(self, pair: Pair) -> float:
+        """Negative by the depth of an overlap."""
+        self._result.clear()
+        return pair.measure(
+            self.pose(pair.outer), self.pose(pair.inner), self._request, self._result
+        )
+
+    def normal(self) -> Array:
+        """From the outer shape to the inner one, of the pair that was measured last."""
+        return self._result.normal
+
+    def gradient(self, pair: Pair) -> Array:
+        """Of the distance by the joint positions, for the pair that was measured last."""
+        x, y, z = self._result.getNearestPoint1().tolist()
+        a, b, c = self._result.normal.tolist()
+        # d' = -n . (v + w x p) = -[n, p x n] . J q', over the joints between the two shapes
+        gradient = np.array((-a, -b, -c, z * b - y * c, x * c - z * a, y * a - x * b)).dot(self._J)
+        gradient[: pair.inner.joint] = 0.0
+        gradient[pair.outer.joint :] = 0.0
+        return gradient.dot(self._chain.coupling) if self._chain.has_mimics else gradient

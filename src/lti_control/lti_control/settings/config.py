@@ -9,10 +9,13 @@ from typing import Any
 from lti_control.errors import ControlError
 from lti_control.resources import share_directory
 from lti_control.settings import catalog
+from lti_control.settings.constants import PREFIX, is_constant
 from lti_control.settings.parameters import ParameterError, Values, blame, with_comma_hint
 from lti_control.settings.sections import EVERY_NODE, Section, read_sections
+from lti_control.settings.text.comments import Typed
 from lti_control.settings.text.kinds import FLAG, PATH, suggest
 from lti_control.settings.text.numbers import quote
+from lti_control.settings.text.tokens import names_in
 from lti_control.settings.text.yaml_file import Entry, read_yaml
 
 
@@ -122,11 +125,14 @@ class Config:
 
     def _written(self, node: str) -> Values:
         declared = catalog.parameters_of(node)
+        entries = {name: entry.value for name, entry in self._entries(node).items()}
         raw = {
-            name: self._beside_file(entry.value) if declared[name].kind is PATH else entry.value
-            for name, entry in self._entries(node).items()
+            name: self._beside_file(value) if declared[name].kind is PATH else value
+            for name, value in entries.items()
             if name in declared
         }
+        # The file's formulas take the constants as the assignments leave them.
+        raw |= {n: value for n, value in (entries | self._assigned[node]).items() if is_constant(n)}
         assigned = {n: value for n, value in self._assigned[node].items() if n in declared}
         with self.locating(node):
             return Values(declared.values(), raw).updated(assigned)
@@ -159,7 +165,7 @@ class Config:
             nodes = self.nodes if title == EVERY_NODE else (title,)
             known = {name for node in nodes for name in catalog.parameters_of(node)}
             for name, entry in section.items():
-                if name in known or catalog.is_ros_parameter(name):
+                if name in known or is_constant(name) or catalog.is_ros_parameter(name):
                     continue
                 if title != EVERY_NODE or not catalog.owner_of(name):
                     raise self._unknown(name, entry, nodes)
@@ -174,8 +180,22 @@ class Config:
         if prefix in nodes:
             nodes, name = (prefix,), rest
         takers = [n for n in nodes if name == "use_sim_time" or name in catalog.parameters_of(n)]
+        if is_constant(name):
+            self._check_constant(name)
+            takers = list(nodes)
         if not takers:
             raise ControlError(f"{self.path}: --set: {catalog.unknown_parameter(name, nodes)}")
         for node in catalog.NODES:
             if node in takers or node not in self.nodes:
-                self._assigned[node][name] = value
+                self._assigned[node][name] = Typed(value)
+
+    def _check_constant(self, name: str) -> None:
+        """An assignment may bring a new constant, but not one that nothing could be using."""
+        entries = [entry for section in self._sections.values() for entry in section.items()]
+        known = [other for other, _ in entries if is_constant(other)]
+        values = [entry.value for _, entry in entries]
+        values += [split_assignment(assignment)[1] for assignment in self.assignments]
+        used = (names_in(str(value)) for value in values)
+        if name not in known and not any(name.removeprefix(PREFIX) in names for names in used):
+            hint = f"; {suggest(name, known)}" if known else ""
+            raise ControlError(f"{self.path}: --set: {name}: no value uses such a constant{hint}")

@@ -1,18 +1,21 @@
 """Parameters, declared once, and the checked values of one node."""
 
-import re
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from lti_control.arrays import Array, ComplexArray
-from lti_control.errors import ControlError
+from lti_control.settings import constants
+from lti_control.settings.blame import ParameterError, blame, with_comma_hint
+from lti_control.settings.constants import PREFIX, is_constant
 from lti_control.settings.text import shapes
+from lti_control.settings.text.arithmetic import Scope, Value
 from lti_control.settings.text.kinds import Kind
-from lti_control.settings.text.numbers import DECIMAL_COMMA, DECIMAL_COMMA_HINT, Table
+from lti_control.settings.text.numbers import Table, within
+
+__all__ = ["Parameter", "ParameterError", "Values", "blame", "is_unset", "with_comma_hint"]
 
 
 @dataclass(frozen=True)
@@ -29,27 +32,6 @@ class Parameter:
     """A parameter that says the same thing another way, and is cleared when this one is set."""
 
 
-class ParameterError(ControlError):
-    """A bad value, with the name of its parameter so that a file's loader can add the line."""
-
-    def __init__(self, name: str, reason: str) -> None:
-        super().__init__(f"{name}: {reason}")
-        self.name = name
-        self.reason = reason
-
-
-@contextmanager
-def blame(name: str) -> Iterator[None]:
-    """Name the parameter in any refusal raised inside the block."""
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except ParameterError:
-        raise
-    except (ControlError, np.linalg.LinAlgError) as error:
-        raise ParameterError(name, str(error)) from None
-
-
 def is_unset(raw: object) -> bool:
     """ROS has no null, so empty text and the empty list clear a parameter too."""
     return raw is None or (hasattr(raw, "__len__") and len(raw) == 0)
@@ -60,6 +42,9 @@ class Values:
 
     `values[name]` is the parsed value, its default, or None. The methods that take a size fit a
     vector or matrix to it. Every refusal is a ParameterError.
+
+    Any `constants.NAME` among the raw values becomes a parameter too. The formulas that use one
+    are kept as written, and follow it when it changes.
     """
 
     def __init__(
@@ -67,22 +52,28 @@ class Values:
     ) -> None:
         self.parameters = {parameter.name: parameter for parameter in parameters}
         self._given: dict[str, Any] = {}
+        self._constants: dict[str, Value] = {}
+        self._written: dict[str, object] = {}  # the constants, and the formulas that use any
+        self._needs: dict[str, set[str]] = {}  # for each of those, the constants that it rests on
         self._take(raw or {})
 
     def updated(self, changes: Mapping[str, object]) -> "Values":
         """These values with `changes` on top, less whatever the changes replace."""
         result = Values(self.parameters.values())
-        result._given = dict(self._given)
+        result._given, result._constants = dict(self._given), self._constants
+        result._written, result._needs = dict(self._written), dict(self._needs)
         result._take(changes)
         for name in changes:
-            replaced = self.parameters[name].replaces
+            replaced = "" if is_constant(name) else self.parameters[name].replaces
             if replaced and result[name] and replaced not in changes:
-                result._given.pop(replaced, None)
+                result._clear(replaced)
         return result
 
     def __getitem__(self, name: str) -> Any:
         if name in self._given:
             return self._given[name]
+        if is_constant(name):
+            return None
         parameter = self.parameters[name]
         return None if parameter.default is None else parameter.kind.parse(parameter.default)
 
@@ -144,27 +135,74 @@ class Values:
             return list(value)
         return "" if value is None else value
 
+    def as_typed(self, name: str) -> object:
+        """As `for_ros`, but a formula that uses constants stays a formula."""
+        if self._needs.get(name):
+            return constants.on_one_line(self._written[name], self._constants) or self.for_ros(name)
+        value = self.for_ros(name)
+        is_vector = is_constant(name) and isinstance(value, str) and "," in value
+        return f"[{value}]" if is_vector else value
+
     def given_for_ros(self) -> dict[str, object]:
         """Every parameter that was set, ready to hand to a node."""
-        return {name: self.for_ros(name) for name in self._given}
+        return {name: self.as_typed(name) for name in self._given}
+
+    def moved_by_constants(self, before: "Values") -> set[str]:
+        """The parameters whose formulas give other numbers than they did before."""
+        return {name for name, needs in self._needs.items() if needs and self.differs(before, name)}
 
     def _take(self, raw: Mapping[str, object]) -> None:
-        for name, value in raw.items():
-            if is_unset(value):
-                self._given.pop(name, None)
-                continue
-            try:
-                with blame(name):
-                    self._given[name] = self.parameters[name].kind.parse(value)
-            except ParameterError as error:
-                raise with_comma_hint(error, value) from None
+        changes = {
+            name: value
+            for name, value in raw.items()
+            if name not in self._written or value is not self._given[name]
+        }
+        if any(map(is_constant, changes)):
+            changes = self._written | changes
+            self._take_constants({n: value for n, value in changes.items() if is_constant(n)})
+        for name, value in changes.items():
+            if not is_constant(name):
+                self._parse(name, value)
+        self._declare_constants()
 
+    def _take_constants(self, raw: Mapping[str, object]) -> None:
+        for name in raw:
+            self._clear(name)
+        written = {n.removeprefix(PREFIX): value for n, value in raw.items() if not is_unset(value)}
+        self._constants, needs = constants.work_out(written)
+        for name, value in written.items():
+            self._given[PREFIX + name] = Table(self._constants[name].astype(complex))
+            self._written[PREFIX + name], self._needs[PREFIX + name] = value, needs[name]
 
-def with_comma_hint(error: ParameterError, written: object) -> ParameterError:
-    """Point at a decimal comma, which otherwise shows only as one entry too many."""
-    miscounted = re.match(
-        r"the matrix is ragged|expected (\d|a \d|a matrix|a square)", error.reason
-    )
-    if miscounted and DECIMAL_COMMA.search(str(written)) and "comma" not in error.reason:
-        return ParameterError(error.name, f"{error.reason} ({DECIMAL_COMMA_HINT})")
-    return error
+    def _parse(self, name: str, value: object) -> None:
+        if is_unset(value):
+            self._clear(name)
+            return
+        try:
+            with blame(name), within(scope := Scope(self._constants)):
+                parsed = self.parameters[name].kind.parse(value)
+        except ParameterError as error:
+            raise with_comma_hint(error, value) from None
+        self._clear(name)
+        self._given[name] = parsed
+        if scope.used:
+            self._written[name] = value
+            self._needs[name] = scope.used.union(*(self._needs[PREFIX + n] for n in scope.used))
+
+    def _clear(self, name: str) -> None:
+        self._given.pop(name, None)
+        self._written.pop(name, None)
+        self._needs.pop(name, None)
+
+    def _declare_constants(self) -> None:
+        """A constant is live unless a fixed parameter rests on it."""
+        if not self._constants:
+            return
+        own = [parameter for name, parameter in self.parameters.items() if not is_constant(name)]
+        fixed = set().union(*(self._needs.get(p.name, ()) for p in own if not p.live))
+        tunable = any(parameter.live for parameter in own)
+        for name in self._constants:
+            live = tunable and name not in fixed
+            self.parameters[PREFIX + name] = Parameter(
+                PREFIX + name, constants.CONSTANT, constants.DESCRIPTION, live=live
+            )

@@ -1,17 +1,18 @@
 """The kinds of value that a parameter can hold. Each reads text as well as ROS's own types."""
 
-import difflib
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from lti_control.errors import ControlError
 from lti_control.resources import share_directory
-from lti_control.settings.text.numbers import quote, read_table
+from lti_control.settings.text.numbers import read_table
 from lti_control.settings.text.shapes import as_vector
+from lti_control.settings.text.wording import quote
+from lti_control.settings.text.wording import suggest as suggest
 
 
 @dataclass(frozen=True)
@@ -20,15 +21,6 @@ class Kind:
 
     label: str
     parse: Callable[[Any], Any]
-
-
-def suggest(name: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown name: the nearest known one, or else all."""
-    by_lower_case = {option.lower(): option for option in known}
-    close = difflib.get_close_matches(name.lower()[:200], by_lower_case, n=1)
-    if close:
-        return f"did you mean '{by_lower_case[close[0]]}'?"
-    return "choose from " + ", ".join(by_lower_case.values())
 
 
 def choice(*options: str) -> Kind:

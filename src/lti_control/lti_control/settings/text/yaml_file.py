@@ -14,6 +14,7 @@ from typing import Any
 import yaml
 
 from lti_control.errors import ControlError
+from lti_control.settings.text.comments import COMMENT, LINE_END, Typed, TypedList
 
 MAX_BYTES = 5_000_000
 MAX_DEPTH = 20
@@ -22,8 +23,15 @@ MAX_VALUES = 1_000_000
 _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
-# A matrix pasted from MATLAB or NumPy without quotes, which YAML cannot parse.
-_BARE_MATRIX = re.compile(r"(?<=: )( *\[[-+−±\d.,;eEij\s\[\]]*\](?:\.?')?;?)(?= *(?:#.*)?$)", re.M)
+# Any line of a scalar but a blank one, one that holds only its heading, or one that is continued.
+_ENDS_A_LINE = re.compile(r"(?!\s*$|(?:[&!]\S*\s*)*(?:>[-+\d]*\s*(?:#.*)?)?$|.*\\$)")
+# A matrix pasted from MATLAB or NumPy without quotes, which YAML cannot parse: one of numbers, on
+# any number of lines and with comments, or a formula on one line that starts with a bracket.
+_BARE_MATRIX = re.compile(
+    r"(?<=: )( *\[(?:[-+−±\d.,;eEij\s\[\]]|(?<=\s)[%#].*$)*\](?:\.?')?;?"
+    r"| *\[[^\n\"#:]*\][^\n\"#:\[\]]*?[\w)';])(?= *(?:[%#].*)?$)(?: *%.*)?",
+    re.M,
+)
 
 
 @dataclass(frozen=True)
@@ -51,7 +59,8 @@ def read_yaml(path: Path) -> Any:
 
 
 def _quoted(matrix: re.Match[str]) -> str:
-    return '"' + matrix[1].replace("\n", "\\n\\\n") + '"'
+    text = re.sub(r"(?<=\s)[%#].*", "", matrix[1]).replace("\\", "")
+    return '"' + text.replace("\n", "\\n\\\n") + '"'
 
 
 def _read_text(path: Path) -> str:
@@ -95,9 +104,10 @@ class _Reader:
     """Builds values from the parser's events, so that a limit stops it before the work is done."""
 
     def __init__(self, text: str) -> None:
-        self._lines = text.split("\n")
+        self._lines = re.split("[\n\x85\u2028\u2029]", text)  # as YAML counts them
         self._events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
         self._anchors: dict[str, tuple[Any, int, int]] = {}
+        self._end: Any = None  # of the list or mapping that was closed last
         self._count = 0
         self._deepest = 0
 
@@ -123,11 +133,11 @@ class _Reader:
         self._deepest = depth
         if isinstance(event, yaml.ScalarEvent):
             self._admit(event, 1, depth)
-            value = None if not event.style and event.value in _NULLS else event.value
+            value = None if not event.style and event.value in _NULLS else self._text(event)
         else:
             self._admit(event, 1, depth + 1)
             is_mapping = isinstance(event, yaml.MappingStartEvent)
-            value = self._mapping(depth + 1) if is_mapping else self._list(depth + 1)
+            value = self._mapping(depth + 1) if is_mapping else self._list(event, depth + 1)
         if event.anchor:
             self._anchors[event.anchor] = value, self._count - count_before, self._deepest - depth
         self._deepest = max(self._deepest, deepest_before)
@@ -144,9 +154,36 @@ class _Reader:
     def _children(self) -> Iterator[Any]:
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
             yield event
+        self._end = event.end_mark
 
-    def _list(self, depth: int) -> list[Any]:
-        return [self._value(event, depth) for event in self._children()]
+    def _text(self, event: Any) -> Typed:
+        """Where YAML has folded lines, read them again with a mark at the end of each."""
+        is_folded = event.style != "|" and event.end_mark.line > event.start_mark.line
+        if not is_folded or not re.search("[%#*]", event.value):
+            return Typed(event.value)
+        *lines, last = self._source(event.start_mark, event.end_mark)
+        marked = [line.rstrip() + LINE_END if _ENDS_A_LINE.match(line) else line for line in lines]
+        again = yaml.parse("- " + "\n  ".join([*marked, last]), Loader=_LOADER)
+        return Typed(event.value, next(e.value for e in again if isinstance(e, yaml.ScalarEvent)))
+
+    def _list(self, start: Any, depth: int) -> list[Any]:
+        items = [self._value(event, depth) for event in self._children()]
+        if not start.flow_style or self._end.line == start.start_mark.line:
+            return items
+        text = "\n".join(self._source(start.start_mark, self._end))
+        if not re.search(r"\s%", text) or re.search(r"""[\[,]\s*["'*&]""", COMMENT.sub("", text)):
+            return items
+        # A % means nothing to YAML, which cuts the comment at its commas and folds it into items.
+        typed = TypedList(items)
+        typed.text = Typed(re.sub(r"\n\s*,", "\n", text[text.index("[") : -1]) + "\n]")
+        return typed
+
+    def _source(self, start: Any, end: Any) -> list[str]:
+        lines = self._lines[start.line : end.line + 1]
+        lines += [""] * (end.line - start.line + 1 - len(lines))
+        lines[-1] = lines[-1][: end.column]
+        lines[0] = lines[0][start.column :]
+        return lines
 
     def _mapping(self, depth: int) -> dict[str, Entry]:
         merged: dict[str, Entry] = {}

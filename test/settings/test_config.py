@@ -107,7 +107,6 @@ def test_every_encoding_gives_the_same_design(load, encoding):
         ('poles: "-1, -1"', "timeout: 1", "no design is given"),
         ('"-1, -1"', '"-1, -1"\n    input_max: 1\n    safe_input: 2', "must lie between"),
         ('"-1, -1"', '"-1, -1"\n    timeout: 0.01', "must be longer than dt"),
-        ('"-1, -1"', '"-1, -1"\n    input_delay: 0.015', "whole number of samples"),
         ('observer_poles: "-5, -6"', "observer_gain: [211, 30]", "would not converge"),
         ('observer_poles: "-5, -6"', "observer_gain: [11, 30]", "set observer_poles to -5, -6"),
         (FILE, "", "is empty"),

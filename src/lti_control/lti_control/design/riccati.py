@@ -24,6 +24,14 @@ from lti_control.design.wording import CONTROLLER, OBSERVER, Wording, modes_text
 from lti_control.errors import ControlError
 
 
+class WeightError(ControlError):
+    """A weight that cannot be used; `weight` is its name, such as Q or R."""
+
+    def __init__(self, weight: str, message: str) -> None:
+        super().__init__(message)
+        self.weight = weight
+
+
 @refusing_overflow()
 def lqr(
     A: npt.ArrayLike, B: npt.ArrayLike, Q: npt.ArrayLike, R: npt.ArrayLike, discrete: bool = False
@@ -36,7 +44,10 @@ def lqr(
     The Riccati residual and the stability of A - B K are verified.
     """
     A, B = checked_pair(A, B)
-    Q, R = _weight("Q", Q, len(A), definite=False), _weight("R", R, B.shape[1], definite=True)
+    Q, R = (
+        checked_weight("Q", Q, len(A), definite=False),
+        checked_weight("R", R, B.shape[1], definite=True),
+    )
     problem = _Problem(A, B, Q, bool(discrete), default_states(len(A)))
     return problem.solve(Riccati(A, B, Q, R, np.zeros(B.shape), bool(discrete)))[1]
 
@@ -48,7 +59,7 @@ def lqr_sampled(model: Model, Q: Array, R: Array, dt: float) -> Array:
     tends to the continuous one as dt shrinks. A discrete model's cost is the sum as typed.
     """
     n, m = model.B.shape
-    Q, R = _weight("Q", Q, n, definite=False), _weight("R", R, m, definite=True)
+    Q, R = checked_weight("Q", Q, n, definite=False), checked_weight("R", R, m, definite=True)
     require_unaliased(model, dt, observer=False, decaying_too=False)
     plant = sampled(model, dt)
     W = block_diag(Q, R) if model.discrete else _sampled_cost(model, Q, R, dt)
@@ -61,8 +72,8 @@ def kalman_gain(
 ) -> Array:
     """Return the current estimator's steady-state L, from the covariances of one sample's noise."""
     p, n = model.C.shape
-    W = _weight("the process noise covariance", process_covariance, n, definite=False)
-    V = _weight("the sensor noise covariance", sensor_covariance, p, definite=True)
+    W = checked_weight("the process noise covariance", process_covariance, n, definite=False)
+    V = checked_weight("the sensor noise covariance", sensor_covariance, p, definite=True)
     require_unaliased(model, dt, observer=True, decaying_too=False)
     Ad, C = sampled(model, dt).A, model.C
     problem = _Problem(Ad.T, C.T, W, True, model.states, dt, OBSERVER)
@@ -71,14 +82,19 @@ def kalman_gain(
     return np.asarray(np.linalg.solve(C @ P @ C.T + V, C @ P).T, dtype=float)
 
 
-def _weight(name: str, value: npt.ArrayLike, size: int, definite: bool) -> Array:
-    W = real_array(name, value)
+def checked_weight(name: str, value: npt.ArrayLike, size: int, definite: bool) -> Array:
+    """Return a weight or a covariance as a symmetric matrix, or raise `WeightError`."""
+    try:
+        W = real_array(name, value)
+    except ControlError as error:
+        raise WeightError(name, str(error)) from None
     if W.shape in ((), (1,), (size,)):
         W = W * np.eye(size)
     if W.shape != (size, size):
-        raise ControlError(
+        raise WeightError(
+            name,
             f"{name} must be a scalar, {size} diagonal values or {size} x {size}, "
-            f"got {' x '.join(map(str, W.shape))}"
+            f"got {' x '.join(map(str, W.shape))}",
         )
     # With a unit diagonal, the tests do not depend on the units of the states.
     diagonal = np.abs(W.diagonal())
@@ -86,7 +102,7 @@ def _weight(name: str, value: npt.ArrayLike, size: int, definite: bool) -> Array
     unit = W / units / units[:, None]
     residue = 1e-14 * np.abs(W).max()
     if ((np.abs(unit - unit.T) > 1e-9) & (np.abs(W - W.T) > residue)).any():
-        raise ControlError(f"{name} must be symmetric")
+        raise WeightError(name, f"{name} must be symmetric")
     W = W / 2 + W.T / 2
     lowest = np.linalg.eigvalsh(unit)[0]
     if lowest > 1e-14 * size or (not definite and lowest > -1e-10):
@@ -96,7 +112,7 @@ def _weight(name: str, value: npt.ArrayLike, size: int, definite: bool) -> Array
         return W
     kind = "positive definite" if definite else "positive semidefinite"
     fault = f"has the negative eigenvalue {lowest:.3g}" if lowest < -residue else "is singular"
-    raise ControlError(f"{name} must be {kind}, but {fault}")
+    raise WeightError(name, f"{name} must be {kind}, but {fault}")
 
 
 def _sampled_cost(model: Model, Q: Array, R: Array, dt: float) -> Array:

@@ -37,7 +37,8 @@ class Riccati:
 
     def motion(self, K: Array) -> Array:
         """Return the closed loop's rate of change, or its change in one sample."""
-        return self.A - self.discrete * np.eye(len(self.A)) - self.B @ K
+        open_loop = self.A - np.eye(len(self.A)) if self.discrete else self.A
+        return open_loop - self.B @ K
 
     def residual(self, X: Array, K: Array) -> tuple[Array, float]:
         """Return the residual, and its size relative to its terms, state by state."""

@@ -31,7 +31,7 @@ class Verdict:
 
 def verdict(A: Array, discrete: bool) -> Verdict:
     """Judge x' = A x, or x[k+1] = A x[k]."""
-    shift = float(discrete)
+    shift = 1.0 if discrete else 0.0
     M = A - shift * np.eye(len(A))
     offsets, errors = _spectrum(M, shift)
     poles = offsets + shift
@@ -106,7 +106,8 @@ def _clusters(A: Array, poles: ComplexArray, radii: Array, noise: float) -> Iter
         if labels[i] == labels[j] or (labels[i], labels[j]) in apart:
             continue
         midway = A - (poles[i] + poles[j]) / 2 * np.eye(len(A))
-        affordable -= distance[i, j] > noise
+        if distance[i, j] > noise:
+            affordable -= 1
         if affordable < 0:
             break
         if distance[i, j] <= noise or np.linalg.svd(midway, compute_uv=False)[-1] <= noise:

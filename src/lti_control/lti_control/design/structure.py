@@ -14,7 +14,7 @@ OFF_AXIS = complex(np.exp(1j))
 
 def paths(links: npt.NDArray[np.bool_]) -> npt.NDArray[np.bool_]:
     """Return whether j leads to i in any number of steps, given the single steps links[i, j]."""
-    reach = links + np.eye(len(links))
+    reach = np.where(links, 1.0, np.eye(len(links)))
     for _ in range((len(links) - 1).bit_length()):
         reach = np.minimum(reach @ reach, 1.0)
     return reach > 0
@@ -45,6 +45,15 @@ def column_sizes(B: Array) -> Array:
     """Return each column's largest magnitude, or 1 for a column of zeros."""
     sizes = np.abs(B).max(axis=0)
     return np.where(sizes > 0, sizes, 1.0)
+
+
+def equilibration(M: Array) -> tuple[Array, Array]:
+    """Return row and column sizes, so that a rank does not depend on anyone's units."""
+    rows, columns = np.ones(len(M)), np.ones(M.shape[1])
+    for _ in range(8):
+        sizes = np.abs(M) / rows[:, None] / columns
+        rows, columns = rows * column_sizes(sizes.T) ** 0.5, columns * column_sizes(sizes) ** 0.5
+    return rows, columns
 
 
 def null_space(M: np.ndarray) -> np.ndarray:

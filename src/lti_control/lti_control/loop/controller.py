@@ -1,61 +1,25 @@
 """One sample of a control law, with its limits, integrators, delay predictor and reference."""
 
 import math
+from collections.abc import Mapping
+from types import MappingProxyType
 
 import numpy as np
 
 from lti_control.arrays import Array, Doubles
-from lti_control.loop.laws import Law, with_integrators
+from lti_control.loop.law_matrix import angle_errors, law_matrix
+from lti_control.loop.laws import Law
 from lti_control.loop.references import Constant, Reference
 from lti_control.loop.system import Limits, System, stacked, whole_turns
-
-
-def law_matrix(system: System, law: Law) -> Array:
-    """The matrix that takes [x; controls in flight; r; r'; r''; w; 1] to u.
-
-    w = -Ki z is the integrators' share of the input. Controls in flight come oldest first.
-    """
-    m, q = len(law.K), len(law.tracked.names)
-    F, K, in_flight = law.F.copy(), law.K, [np.zeros((m, m))] * system.delay
-    if law.uses_state and system.delay:
-        # The gain acts on the state predicted for the sample in which u takes effect:
-        # x[k+d] = Ad^d x[k] + the sum over i = 1..d of Ad^(i-1) Bd u[k-i]
-        plant, gain = system.sampled, law.gain
-        if law.Ki.size:
-            plant = with_integrators(plant, law.tracked, system.dt)
-            # The integrators will also take in the reference, which is sampled d samples ahead.
-            back = -system.dt * np.arange(1, system.delay + 1)
-            F += system.dt * np.kron([len(back), back.sum(), back @ back / 2], law.Ki)
-        for age in range(1, system.delay + 1):
-            in_flight[-age], gain = gain @ plant.B, gain @ plant.A
-        K = gain[:, : K.shape[1]]
-    rest = system.x0 if law.uses_state else system.y0
-    offset = system.u0 + K @ rest + sum(G @ system.u0 for G in in_flight)
-    offset -= F[:, :q] @ law.tracked.r0
-    return np.column_stack([-K, *(-G for G in in_flight), F, np.eye(m), offset])
-
-
-def _angle_errors(system: System, law: Law, width: int) -> Array:
-    """From the same vector, how far each angle output is from what the reference implies."""
-    angles, tracked = list(system.angles), law.tracked
-    if law.uses_state:
-        from_signal, rest = system.model.C[angles], system.x0
-        implied = from_signal @ np.linalg.pinv(tracked.C)
-    else:
-        from_signal = implied = np.eye(len(system.y0))[angles]
-        rest = system.y0
-    errors = np.zeros((len(angles), width))
-    reference = len(rest) + len(law.K) * system.delay
-    errors[:, : len(rest)] = from_signal
-    errors[:, reference : reference + len(tracked.r0)] = -implied
-    errors[:, -1] = implied @ tracked.r0 - from_signal @ rest
-    return errors
+from lti_control.loop.travel import travel_for
 
 
 class Controller:
     """`input` and `reference` belong to the latest sample; `time` counts from the first."""
 
     reference: Array
+    at_rest: Mapping[int, float] = MappingProxyType({})
+    """Tracked quantities that staying puts at these values, such as a commanded speed at 0."""
 
     def __init__(self, system: System, law: Law, reference: Reference, limits: Limits) -> None:
         self._system = system
@@ -79,6 +43,8 @@ class Controller:
         self._bias = np.zeros(len(self.law.tracked.names))
         self._error: Array | None = None
         self._motion: Array | None = None
+        if self._travel:
+            self._travel.anchor()
 
     def limit(self, limits: Limits) -> None:
         """Saturate at these limits from the next step on."""
@@ -97,11 +63,13 @@ class Controller:
         """Swap the law. Integrators take up the difference, so that the input does not jump."""
         old, vector, demand = self.law, self._vector, self._matrix.dot(self._vector)
         in_flight, error, bias = self._in_flight, self._error, self._bias
-        reference = self.reference
+        reference, under_way = self.reference, self._travel and self._travel.anchored
         self._load(law)
         self._in_flight[:] = in_flight
         self.clear_integrators()
         alike = old.tracked.names == law.tracked.names and old.uses_state == law.uses_state
+        if self._travel and alike and (under_way or error is not None):
+            self._travel.anchor(keeping=self.input)
         if law.Ki.size and alike and self._sample >= 0:
             self._vector[:], self.reference = vector, reference
             self._demand = demand if old.Ki.size else self.input
@@ -131,6 +99,8 @@ class Controller:
         self._in_flight[:] = u
         if self._error is not None:
             self._error = -self._bias
+        if self._travel:
+            self._travel.anchor()
 
     def step(self, signal: Doubles, samples: int = 1) -> Array:
         """The control for the state or output `signal`, `samples` after the last one."""
@@ -143,17 +113,17 @@ class Controller:
         self.time = self._sample * self._system.dt
         self._signal_memory[:] = signal
         if self._reference is None:
-            self._reference = Constant(self._tracked_value(self._signal, self._acting))
+            self._reference = Constant(self._staying())
         motion = self._reference.at(self.time - self._reference_start)
         if motion is not self._motion or self._delayed:
             self._take_reference(self._reference, motion, samples)
-        if self._system.angles:
-            self._take_the_short_way()
+        if self._shifted:
+            self._shift_signal(samples)
         u = self._demand = self._matrix.dot(self._vector)
         if self._limits and not self._limits.admit(u):
             u = self._limits.clip(u)
         self.input, self._acted = u, self._acting
-        self._acting = self._in_flight[0].copy() if self._delayed else u
+        self._acting = self._in_flight[-self._delay].copy() if self._delay else u
         if self._integrating:
             self._error = self._tracked_value(self._signal, self._acting) - self.reference
         return u
@@ -167,15 +137,17 @@ class Controller:
         system, tracked = self._system, law.tracked
         m, q = len(law.K), len(tracked.names)
         self.law, self._matrix = law, law_matrix(system, law)
-        self._vector, parts = stacked(law.K.shape[1], m * system.delay, 3 * q, m)
+        self._vector, parts = stacked(law.K.shape[1], m * system.in_flight, 3 * q, m)
         self._signal, self._integral = parts[0], parts[3]
         self._signal_memory = self._signal.data
         self._in_flight, self._ahead = parts[1].reshape(-1, m), parts[2].reshape(3, q)
         self._reference_gain = self._matrix[:, -1 - m - 3 * q :][:, :q]
-        self._integrating, self._delayed = bool(law.Ki.size), bool(system.delay)
+        self._integrating, self._delayed = bool(law.Ki.size), bool(system.in_flight)
+        self._delay, self._travel = system.delay, travel_for(system, law)
+        self._shifted = bool(self._travel or system.angles)
         self._outputs = list(tracked.outputs or ())
         self._demand, self.reference = np.zeros(m), tracked.r0
-        self._angle_errors = _angle_errors(system, law, len(self._vector))
+        self._angle_errors = angle_errors(system, law, len(self._vector))
         to_signal = self._to_state if law.uses_state else np.eye(q)
         self._signal_per_angle = to_signal[:, self._angles]
         self._tracked_angles = np.isin(self._outputs or [-1] * q, self._angles)
@@ -185,6 +157,14 @@ class Controller:
         if not self.law.uses_state:
             return signal.copy()
         return tracked.r0 + tracked.C.dot(signal - system.x0) + tracked.D.dot(u - system.u0)
+
+    def _staying(self) -> Array:
+        """The reference that keeps the plant where it is, and so at no speed."""
+        value, drift = self._tracked_value(self._signal, self._acting), self.law.drift
+        if drift:
+            value[drift.speeds] = self.law.tracked.r0[drift.speeds]
+        value[list(self.at_rest)] = list(self.at_rest.values())
+        return value
 
     def _integrate(self, error: Array, samples: int) -> None:
         change = self.law.Ki.dot(error + self._bias) * (-self._system.dt * samples)
@@ -196,7 +176,7 @@ class Controller:
     def _take_reference(self, reference: Reference, now: Array, samples: int) -> None:
         dt, ahead = self._system.dt, now
         if self._delayed and self.law.uses_state:
-            ahead = reference.at(self.time - self._reference_start + self._system.delay * dt)
+            ahead = reference.at(self.time - self._reference_start + self._system.dead_time)
         if self._integrating:
             # A jump in the reference goes through the integrators alone, so that the response has
             # the poles that were asked for and no zero to make it overshoot.
@@ -207,6 +187,19 @@ class Controller:
             jump -= self._tracked_angles * whole_turns(jump)
             self._integral -= self._reference_gain.dot(jump)
         self._ahead[:], self.reference, self._motion = ahead, now[0], now
+
+    def _shift_signal(self, samples: int) -> None:
+        """Count positions from where the reference has travelled, and angles within a turn."""
+        travel, signal = self._travel, self._signal
+        if travel:
+            if not travel.anchored:
+                travel.start(signal, self._tracked_value(signal, self._acting))
+            travel.shift(signal, self._ahead, samples)
+        if self._system.angles:
+            self._take_the_short_way()
+        if travel:
+            cut = self._demand - self.input if self.saturated else None
+            travel.settle(signal, self._matrix.dot(self._vector), cut)
 
     def _take_the_short_way(self) -> None:
         errors = self._angle_errors.dot(self._vector)

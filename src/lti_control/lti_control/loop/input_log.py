@@ -37,7 +37,8 @@ class InputLog:
         if stamp is None or (self._latest is not None and abs(stamp - self._latest) > self._window):
             if self._unstamped is None or list(self._unstamped[1]) != list(u):
                 self._unstamped = since_measurement / self._dt, u
-            self._answered_unstamped |= not stop
+            if not stop:
+                self._answered_unstamped = True
             return
         if stamp <= self._newest_used:
             return
@@ -46,7 +47,7 @@ class InputLog:
             self._stamps, self._controls = [stamp], [u]
             return
         index = bisect_left(self._stamps, stamp)
-        end = index + (self._stamps[index : index + 1] == [stamp])
+        end = index + 1 if self._stamps[index : index + 1] == [stamp] else index
         self._stamps[index:end], self._controls[index:end] = [stamp], [u]
         if len(self._stamps) > _CAPACITY:
             del self._stamps[0], self._controls[0]

@@ -11,12 +11,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lti_control.arrays import Array, ComplexArray
+from lti_control.design.free_modes import FreeModes
 from lti_control.design.model import Model
 from lti_control.design.sampling import to_s
 from lti_control.design.stability import Verdict, verdict
 from lti_control.errors import ControlError
 from lti_control.loop.system import System
-from lti_control.loop.tracking import Tracked, following, tracked_outputs, tracked_states
+from lti_control.loop.tracking import Drift, Tracked, following, tracked_outputs, tracked_states
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,25 @@ class Law:
     poles: ComplexArray
     textbook_gain: Callable[[], Array] | None = None
     """Computes the continuous gain of the same design, for reports."""
+    free: FreeModes | None = None
+    """The modes that it leaves alone on purpose, which make `stability` marginal."""
+    controlled: Verdict | None = None
+    """The loop without those modes, if there are any."""
+    drift: Drift | None = None
+    missed: tuple[tuple[complex, complex], ...] = ()
+    """Each pole that was asked for and not reached, with the pole that came instead."""
+    excused: bool = False
+    """Whether it is to run even if the loop is not stable."""
+
+    @property
+    def judged(self) -> Verdict:
+        """The verdict on all that the law is meant to bring to rest."""
+        return self.controlled or self.stability
+
+    @property
+    def settles(self) -> bool:
+        """Whether every motion dies away, apart from the free modes."""
+        return self.judged.kind == "stable"
 
     @property
     def gain(self) -> Array:
@@ -61,28 +81,60 @@ def with_integrators(model: Model, tracked: Tracked, dt: float) -> Model:
     )
 
 
-def state_feedback(system: System, method: str, rows: tuple[int, ...], gain: Array) -> Law:
+def state_feedback(
+    system: System, method: str, rows: tuple[int, ...], gain: Array, free: FreeModes | None = None
+) -> Law:
     """u = -K x about the motion that follows the reference on the outputs `rows`.
 
-    Columns of `gain` beyond the model's states act on integrators.
+    Columns of `gain` beyond the model's states act on integrators. It leaves the modes `free`.
     """
     tracked, motion = tracked_outputs(system, rows), following(system, rows)
     K, Ki = np.hsplit(gain, [len(system.model.A)])
     plant = with_integrators(system.sampled, tracked, system.dt) if Ki.size else system.sampled
-    judged = _judge(plant.A - plant.B @ gain, system.dt)
-    return Law(method, tracked, K, Ki, motion.U + K @ motion.X, motion.misfit, *judged)
+    closed_loop = plant.A - plant.B @ gain
+    judged = _judge(closed_loop, system.dt)
+    law = Law(
+        method, tracked, K, Ki, motion.U + K @ motion.X, motion.misfit, *judged, drift=motion.drift
+    )
+    return _leaving(law, free, closed_loop, system.dt) if free else law
+
+
+def _leaving(law: Law, free: FreeModes, closed_loop: Array, dt: float) -> Law:
+    """The law with a verdict on the other modes, if those settle and the free ones then rest."""
+    whole = free.extended(len(closed_loop))
+    if not whole.kept:
+        return law
+    controlled = verdict(whole.remainder(closed_loop), discrete=True)
+    if controlled.kind != "stable":
+        return law
+    poles = np.append(np.ones(len(closed_loop) - len(whole.kept), complex), controlled.poles)
+    if whole.drifts(closed_loop):
+        drifting = replace(controlled, kind="unstable", poles=poles, drifts=True)
+        return replace(law, stability=drifting, poles=to_s(poles, dt))
+    C, V = law.tracked.C, free.directions
+    loose = (np.abs(C @ V) > 1e-9 * np.abs(C) @ np.abs(V)).any(axis=1)
+    return replace(
+        law,
+        tracked=replace(law.tracked, free=tuple(np.flatnonzero(loose).tolist())),
+        misfit=np.vstack([law.misfit, np.eye(len(C))[loose]]),
+        stability=replace(controlled, kind="marginal", poles=poles),
+        poles=to_s(poles, dt),
+        free=free,
+        controlled=controlled,
+    )
 
 
 def output_feedback(system: System, K: Array) -> Law:
     """u = K (r - y). A delay is not compensated, but counts toward the poles."""
-    A, B, C, D = system.sampled.A, system.sampled.B, system.model.C, system.model.D
-    (n, m), p = B.shape, len(C)
+    A, C, D = system.sampled.A, system.model.C, system.model.D
+    n, (p, m) = len(A), D.shape
     # The loop's state is [x; u[k-1]; u[k-2]; ...], as far back as the delay and D reach.
-    past = system.delay + bool(D.any())
+    past = system.memory
     x, *inputs = np.split(np.eye(n + m * past), range(n, n + m * past, m))
     u = -K @ (C @ x + (D @ inputs[-1] if D.any() else 0.0))
     inputs = [u, *inputs]
-    closed_loop = np.vstack([A @ x + B @ inputs[system.delay], *inputs[:past]])
+    pushed = sum(B @ inputs[age] for age, B in system.input_gains.items())
+    closed_loop = np.vstack([A @ x + pushed, *inputs[:past]])
     F = np.hstack([K, np.zeros((m, 2 * p))])
     tracked, judged = tracked_outputs(system, range(p)), _judge(closed_loop, system.dt)
     return Law("output_feedback", tracked, K, np.zeros((m, 0)), F, np.zeros((0, p)), *judged)

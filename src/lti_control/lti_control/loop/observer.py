@@ -23,6 +23,8 @@ class ObserverDesign:
     poles: ComplexArray
     textbook_gain: Callable[[], Array] | None = None
     """Computes the continuous L of the same design, for reports."""
+    missed: tuple[tuple[complex, complex], ...] = ()
+    """Each pole that was asked for and not reached, with the pole that came instead."""
 
 
 def verified_observer(
@@ -50,8 +52,7 @@ class Observer:
         self, system: System, design: ObserverDesign, initial_estimate: Array, limits: Limits
     ) -> None:
         self._system, self._initial_estimate, self._limits = system, initial_estimate, limits
-        n, m = system.model.B.shape
-        p = len(system.model.C)
+        n, m, p = len(system.x0), len(system.resting_inputs), len(system.y0)
         self._vector, (self.estimate, self._input, self._output) = stacked(n, m, p)
         # Copying through these costs a fraction of an array assignment when the cache is cold.
         self._x, self._u, self._y = self.estimate.data, self._input.data, self._output.data
@@ -71,6 +72,11 @@ class Observer:
         self._first_update = self._update_from(self._stay)
         self._update = self._update_from(self._prediction)
 
+    @property
+    def matrix(self) -> Array:
+        """Takes [estimate; held inputs; y; 1] to the next estimate."""
+        return self._update[: len(self.estimate)]
+
     def limit(self, limits: Limits) -> None:
         """Take the plant to cut its input at these limits."""
         self._limits = limits
@@ -78,7 +84,7 @@ class Observer:
 
     def restart(self) -> None:
         """Forget everything; the next call is `start`."""
-        self.estimate[:], self._input[:] = self._initial_estimate, self._system.u0
+        self.estimate[:], self._input[:] = self._initial_estimate, self._system.resting_inputs
         self._actuator = Actuator(self._system, self._limits)
 
     def start(self, y: Doubles) -> Array:

@@ -30,7 +30,7 @@ class Plant:
     def __init__(self, setup: PlantSetup) -> None:
         self.setup = setup
         system = setup.system
-        n, m = system.model.B.shape
+        n, m = len(system.x0), len(system.resting_inputs)
         E = setup.disturbance_gain
         self._vector, (self.state, self._input, self._disturbance) = stacked(n, m, E.shape[1])
         # On [x; u; d; 1]: x[k+1] = Ad x + Bd u + Ed d, and y = C x + D u with u still held.
@@ -51,7 +51,7 @@ class Plant:
         """Go back to the initial state, with the same noise to come."""
         setup = self.setup
         self.sample = 0
-        self.state[:], self._input[:] = setup.initial_state, setup.system.u0
+        self.state[:], self._input[:] = setup.initial_state, setup.system.resting_inputs
         self._disturbance[:] = 0.0
         self._onset = round(min(setup.disturbance_time / setup.system.dt, 1e18))
         self._actuator = Actuator(setup.system, setup.limits)

@@ -8,6 +8,7 @@ import numpy as np
 
 from lti_control.arrays import Array, Doubles
 from lti_control.design.model import Model
+from lti_control.design.sampling import sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,21 +22,56 @@ class System:
     u0: Array
     y0: Array
     delay: int = 0
-    """Samples between a control and its effect."""
+    """Whole samples between a control and its effect."""
     angles: tuple[int, ...] = ()
     """The outputs that wrap at pi."""
+    lag: float = 0.0
+    """The rest of the dead time, in seconds, which is less than a sample."""
+
+    @property
+    def in_flight(self) -> int:
+        """How many past controls have yet to act, wholly or in part."""
+        return self.delay + 1 if self.lag else self.delay
+
+    @property
+    def memory(self) -> int:
+        """How many past controls matter: those in flight, and the one that D shows."""
+        return self.delay + 1 if self.model.D.any() else self.in_flight
+
+    @property
+    def dead_time(self) -> float:
+        """The seconds between a control and its effect."""
+        return self.delay * self.dt + self.lag
+
+    @cached_property
+    def input_gains(self) -> dict[int, Array]:
+        """What the control of so many samples ago adds to the next state, the newest first."""
+        if not self.lag:
+            return {self.delay: self.sampled.B}
+        # The older control is held for `lag`, and the newer for the rest of the sample.
+        newer = sample(self.model.A, self.model.B, self.dt - self.lag)[1]
+        return {self.delay: newer, self.delay + 1: self.sampled.B - newer}
+
+    @property
+    def resting_inputs(self) -> Array:
+        """The held inputs at the operating point."""
+        return np.tile(self.u0, len(self.input_gains))
 
     def transition(self) -> Array:
-        """The matrix that takes [x; u; 1] to the next state."""
+        """The matrix that takes [x; held inputs; 1] to the next state.
+
+        The held inputs are those of `input_gains`: just u, unless there is a `lag`.
+        """
         A, B = self.sampled.A, self.sampled.B
         # x[k+1] - x0 = Ad (x - x0) + Bd (u - u0)
-        return np.column_stack([A, B, self.x0 - A @ self.x0 - B @ self.u0])
+        return np.column_stack([A, *self.input_gains.values(), self.x0 - A @ self.x0 - B @ self.u0])
 
     def observation(self) -> Array:
-        """The matrix that takes [x; u; 1] to the output, where u is the input being held."""
+        """The matrix that takes [x; held inputs; 1] to the output at the end of their sample."""
         C, D = self.model.C, self.model.D
+        over = np.zeros((len(D), len(self.resting_inputs) - len(self.u0)))
         # y - y0 = C (x - x0) + D (u - u0)
-        return np.column_stack([C, D, self.y0 - C @ self.x0 - D @ self.u0])
+        return np.column_stack([C, D, over, self.y0 - C @ self.x0 - D @ self.u0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +80,11 @@ class Limits:
 
     low: Array
     high: Array
+
+    @classmethod
+    def none(cls, inputs: int) -> "Limits":
+        """No bounds at all."""
+        return cls(np.full(inputs, -np.inf), np.full(inputs, np.inf))
 
     @property
     def finite(self) -> bool:
@@ -73,7 +114,7 @@ class Actuator:
     """What happens to a control on its way to the plant: it is limited, then delayed."""
 
     def __init__(self, system: System, limits: Limits) -> None:
-        self._in_flight = deque([system.u0] * system.delay)
+        self._in_flight, self._split = deque([system.u0] * system.in_flight), bool(system.lag)
         self.limit(limits)
 
     def limit(self, limits: Limits) -> None:
@@ -81,12 +122,13 @@ class Actuator:
         self._limits = limits if limits.finite else None
 
     def apply(self, u: Doubles) -> Doubles:
-        """Take this sample's control, and return the input that acts during it."""
+        """Take this sample's control, and return the held inputs of `System.transition`."""
         if self._limits and not self._limits.admit(u):
             u = self._limits.clip(u)
         if self._in_flight:
             self._in_flight.append(np.array(u))
-            return self._in_flight.popleft()
+            oldest = self._in_flight.popleft()
+            return np.concatenate([self._in_flight[0], oldest]) if self._split else oldest
         return u
 
 

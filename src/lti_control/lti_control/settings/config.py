@@ -91,6 +91,11 @@ class Config:
         """Refuse the file unless every node in it could start."""
         for node in self.nodes:
             self.build(node)
+        if "observer" in self.nodes and "controller" in self.nodes:
+            from lti_control.settings.loop.joined import require_joined  # no arm needs SciPy
+
+            with self.locating("controller"):
+                require_joined(self.build("controller"), self.build("observer"))
 
     def ros_parameters(self, node: str) -> dict[str, object]:
         """What to start a node with, in types that ROS accepts."""

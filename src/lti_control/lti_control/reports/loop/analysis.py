@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,15 +14,16 @@ from lti_control.design.sampling import to_s
 from lti_control.design.stability import Verdict, verdict
 from lti_control.errors import ControlError
 from lti_control.loop.controller import determines_state
+from lti_control.loop.joined import JoinedLoop, alike
 from lti_control.loop.laws import with_integrators
-from lti_control.loop.linear import LinearLoop, linear_loop
+from lti_control.loop.linear import LARGEST_LOOP as LARGEST_LOOP  # noqa: PLC0414 - a released name
+from lti_control.loop.linear import LinearLoop, linear_loop, too_large
 from lti_control.loop.response import StepResponse, step_responses
 from lti_control.loop.simulation import simulate
 from lti_control.loop.system import Limits, System
+from lti_control.settings.loop.joined import acts_on_estimate, joined_loop
 from lti_control.settings.loop.whole import LoopSettings
 
-# Past this many states, delayed samples included, the whole loop takes too long to analyse.
-LARGEST_LOOP = 800
 _LONGEST_RUN = 20_000
 
 
@@ -55,10 +56,22 @@ class LoopAnalysis:
         own = self.law.poles if self.law else self.open_loop_poles
         return np.concatenate([own, self.observer.poles]) if self.observer else own
 
+    @cached_property
+    def joined(self) -> JoinedLoop | None:
+        """The loop as it runs, with its distance from instability, if the law settles."""
+        loop = self.loop
+        return joined_loop(loop.controller, loop.observer) if loop and loop.controller else None
+
     @property
     def stability(self) -> Verdict:
-        """The observer is always stable, so the controller decides."""
-        return self.law.stability if self.law else self.open_loop
+        """The law's verdict, unless the joined loop fails. Free modes make it marginal."""
+        own = self.law.stability if self.law else self.open_loop
+        return replace(own, kind="unstable") if self.joined and self.joined.fault else own
+
+    @property
+    def settles(self) -> bool:
+        """Whether there is a law, and all that it does not leave free comes to rest."""
+        return bool(self.law and self.law.settles and not (self.joined and self.joined.fault))
 
     @property
     def oscillates(self) -> bool:
@@ -97,7 +110,7 @@ class LoopAnalysis:
     @cached_property
     def true_loop(self) -> Verdict | None:
         """The loop around the simulated plant, in the z-plane, if that differs from the model."""
-        if self.loop is None or _alike(plant := self.loop.plant.setup.system, self.system):
+        if self.loop is None or alike(plant := self.loop.plant.setup.system, self.system):
             return None
         if self.lacks_observer and len(plant.x0) != len(self.system.x0):
             return None
@@ -106,8 +119,9 @@ class LoopAnalysis:
 
     @cached_property
     def linear(self) -> LinearLoop | None:
-        """The loop around the design model, if it is stable and not too large."""
-        return self._around(self.system) if self.stability.kind == "stable" else None
+        """The loop around the design model, less free modes, if it settles and is not too large."""
+        whole = self._around(self.system) if self.settles else None
+        return whole.controlled() if whole else None
 
     @cached_property
     def margins(self) -> dict[str, Margins]:
@@ -123,10 +137,11 @@ class LoopAnalysis:
         """By tracked quantity, for those that can be moved on their own."""
         if not (self.law and self.linear):
             return {}
-        free = np.flatnonzero(~self.law.misfit.any(axis=0))[: self.most_channels].tolist()
+        movable = self.movable[: self.most_channels]
         with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
-            found = step_responses(self.linear, free, self.system.dt, self._horizon(self.law.poles))
-            names = [self.law.tracked.names[index] for index in free]
+            horizon = self._horizon(self.law.poles)
+            found = step_responses(self.linear, movable, self.system.dt, horizon)
+            names = [self.law.tracked.names[index] for index in movable]
             return {name: s for name, s in zip(names, found, strict=True) if s.settles}
         return {}
 
@@ -134,7 +149,7 @@ class LoopAnalysis:
     def run(self) -> Run | None:
         """Simulate the file, limits and noise included, for as long as the loop takes to settle."""
         loop = self.loop
-        if not (loop and loop.controller) or self.lacks_observer or self.stability.kind != "stable":
+        if not (loop and loop.controller) or self.lacks_observer or not self.settles:
             return None
         dt, setup = self.system.dt, loop.plant.setup
         duration = max(setup.disturbance_time + self._horizon(self.poles), 10.0)
@@ -150,19 +165,21 @@ class LoopAnalysis:
         at_limit = (u <= limits.low) | (u >= limits.high)
         return Run(samples * dt, np.abs(u).max(axis=0), at_limit.sum(axis=0) * dt)
 
+    @property
+    def movable(self) -> list[int]:
+        """The tracked quantities that can be moved on their own."""
+        return np.flatnonzero(~self.law.misfit.any(axis=0)).tolist() if self.law else []
+
     def _horizon(self, poles: ComplexArray) -> float:
-        slowest = max(-poles.real.max(), 1e-15 / self.system.dt)
+        slowest = max(-poles.real[poles != 0].max(), 1e-15 / self.system.dt)
         return (10 + 2 * len(poles)) / slowest + (len(poles) + self.system.delay) * self.system.dt
 
     def _around(self, plant: System) -> LinearLoop | None:
-        if not (self.loop and self.law):
+        if not (self.loop and self.loop.controller) or too_large(plant, self.system):
             return None
-        estimator = self.loop.observer
-        n, m = plant.model.B.shape
-        if 2 * n + m * (plant.delay + self.system.delay + 1) > LARGEST_LOOP:
-            return None
+        estimator = self.loop.observer if acts_on_estimate(self.loop.controller) else None
         observer = (estimator.system, estimator.design) if estimator else None
-        return linear_loop(plant, self.system, self.law, observer)
+        return linear_loop(plant, self.system, self.loop.controller.law, observer)
 
     def _in_s_plane(self, poles: ComplexArray) -> ComplexArray:
         return to_s(poles, self.system.dt) if self.model.discrete else poles
@@ -190,8 +207,3 @@ def _if_any(gain: Callable[[], Array] | None) -> Array | None:
     with suppress(ControlError):
         return gain() if gain else None
     return None
-
-
-def _alike(one: System, other: System) -> bool:
-    pairs = ((getattr(one.sampled, name), getattr(other.sampled, name)) for name in "ABCD")
-    return one.delay == other.delay and all(np.array_equal(*pair) for pair in pairs)

@@ -42,15 +42,22 @@ def _explaining(config: Config, refusal: ControlError) -> LoopAnalysis:
     """The report that shows why a design is refused. Any other fault needs none, and is raised."""
     with suppress(ControlError):
         lenient = controller.build(config.values("controller").updated({"allow_unstable": True}))
-        if lenient.law.stability.kind != "stable":
-            observer = config.build("observer") if "observer" in config.nodes else None
-            return LoopAnalysis(
-                lenient.system, LoopSettings(config.build("plant"), observer, lenient)
-            )
+        observer = config.build("observer") if "observer" in config.nodes else None
+        loop = LoopSettings(config.build("plant"), observer, lenient)
+        if not (analysis := LoopAnalysis(lenient.system, loop)).settles:
+            return analysis
     with suppress(ControlError):
         analysis = LoopAnalysis(read_system(config.values(config.nodes[-1])))
         faults = {"controller": analysis.controllability, "observer": analysis.observability}
         for node, modes in faults.items():
-            if node in config.nodes and not modes.decays:
+            if node in config.nodes and not modes.decays and not _builds(config, node):
                 return analysis
     raise refusal
+
+
+def _builds(config: Config, node: str) -> bool:
+    try:
+        config.build(node)
+    except ControlError:
+        return False
+    return True

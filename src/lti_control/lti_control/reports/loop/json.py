@@ -15,13 +15,15 @@ import numpy as np
 from lti_control.arrays import ComplexArray
 from lti_control.design.sampling import to_s
 from lti_control.reports.loop.analysis import LoopAnalysis, damping_ratio
-from lti_control.reports.loop.warnings import warnings_for
+from lti_control.reports.loop.omissions import omissions
+from lti_control.reports.loop.warnings import notes_for, warnings_for
 
 
 def report_json(analysis: LoopAnalysis, refusal: str | None) -> str:
     """`refusal` is why the nodes would not start, if they would not."""
     model, law, observer, dt = analysis.model, analysis.law, analysis.observer, analysis.system.dt
     ideal, true, run = analysis.continuous_loop, analysis.true_loop, analysis.run
+    joined, free = analysis.joined, law.free if law else None
 
     def pairs(poles: ComplexArray) -> list[list[float]]:
         at_zero = math.log(sys.float_info.min) / dt
@@ -69,6 +71,14 @@ def report_json(analysis: LoopAnalysis, refusal: str | None) -> str:
         },
         "run": run and asdict(run),
         "margins": {name: asdict(margin) for name, margin in analysis.margins.items()},
+        "rounding_margin": joined and joined.rounding_margin,
+        "model_error": joined.model_error if joined and analysis.settles else None,
+        "missed_poles": law and [pairs(np.array(pair)) for pair in law.missed],
+        "missed_observer_poles": observer and [pairs(np.array(pair)) for pair in observer.missed],
+        "free_states": [model.states[state] for state in free.pivots] if free else [],
+        "constant_states": [model.states[state] for state in free.constants] if free else [],
+        "not_computed": omissions(analysis),
+        "notes": notes_for(analysis),
         "warnings": warnings_for(analysis),
         "refusal": refusal,
     }

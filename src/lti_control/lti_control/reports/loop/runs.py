@@ -13,6 +13,7 @@ from lti_control.reports.options import RunOptions
 from lti_control.reports.progress import Progress
 from lti_control.reports.recording import Recording
 from lti_control.settings.config import Config
+from lti_control.settings.loop.joined import remarks
 from lti_control.settings.loop.summary import design_summary
 from lti_control.settings.loop.whole import (
     LoopSettings,
@@ -38,6 +39,8 @@ def simulate(config: Config, options: RunOptions) -> None:
     if loop.controller:
         law = loop.controller.law
         print("controller", design_summary(law.method, law.gain, law.poles))
+    for remark in remarks(loop.controller, loop.observer):
+        print(remark)
     dt = loop.plant.setup.system.dt
     duration = max(_DEFAULT_DURATION, 20 * dt) if options.duration is None else options.duration
     progress = Progress(duration)

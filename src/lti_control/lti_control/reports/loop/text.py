@@ -11,8 +11,11 @@ from lti_control.design.poles import pole_text, poles_text
 from lti_control.design.sampling import to_s, to_z
 from lti_control.design.stability import Verdict
 from lti_control.design.wording import CONTROLLER, OBSERVER, Wording, plural
+from lti_control.loop.cautions import percent
+from lti_control.loop.model_error import LARGEST_ERROR
 from lti_control.reports.loop.analysis import LoopAnalysis, damping_ratio
-from lti_control.reports.loop.warnings import warnings_for
+from lti_control.reports.loop.omissions import TITLES, omissions
+from lti_control.reports.loop.warnings import notes_for, warnings_for
 
 _WIDTH = 100
 _LABEL = 20
@@ -27,13 +30,13 @@ _LAWS = {
 
 def report_text(analysis: LoopAnalysis, title: str) -> str:
     """Sections for the plant, the designs, the whole loop and the warnings."""
-    parts = (_plant, _controller, _observer, _whole_loop, _steps, _margins, _warnings)
+    parts = (_plant, _controller, _observer, _whole_loop, _steps, _margins, _remarks)
     return "\n\n".join(filter(None, [title, *("\n".join(part(analysis)) for part in parts)]))
 
 
 def _plant(analysis: LoopAnalysis) -> Iterator[str]:
     model, system = analysis.model, analysis.system
-    delay = f", input delay {system.delay * system.dt:g} s" if system.delay else ""
+    delay = f", input delay {system.dead_time:g} s" if system.dead_time else ""
     kind = "discrete" if model.discrete else "continuous, sampled"
     yield f"Plant: {kind} at dt = {system.dt:g} s{delay}"
     for label in ("states", "inputs", "outputs"):
@@ -74,11 +77,21 @@ def _whole_loop(analysis: LoopAnalysis) -> Iterator[str]:
     law, observer, dt = analysis.law, analysis.observer, analysis.system.dt
     if not (law or observer):
         return
-    yield f"Whole loop: {_verdict(analysis.stability, analysis.oscillates)}"
+    joined = analysis.joined
+    if joined and joined.fault:
+        yield "Whole loop: unstable as it runs, although each part alone has these poles"
+    elif law and law.controlled:
+        yield f"Whole loop, free modes apart: {_verdict(law.controlled, analysis.oscillates)}"
+    else:
+        yield f"Whole loop: {_verdict(analysis.stability, analysis.oscillates)}"
     owners = {"controller": law.poles} if law else {"plant": analysis.open_loop_poles}
     owners |= {"observer": observer.poles} if observer else {}
     rows = [row for owner, poles in owners.items() for row in _pole_rows(owner, poles, dt)]
     yield from _table(("pole s, 1/s", "from", "damping", "time constant", "|z|"), rows)
+    if joined and analysis.settles:
+        found = f"{percent(joined.model_error)} in each entry can make it unstable"
+        none = f"none up to {percent(LARGEST_ERROR)} in each entry was found to make it unstable"
+        yield _line("model error", found if np.isfinite(joined.model_error) else none)
     if true := analysis.true_loop:
         slowest = to_s(true.poles[np.argsort(-np.abs(true.poles))][:4], dt)
         yield _line("simulated plant", f"{true.kind}; slowest poles {poles_text(slowest)}")
@@ -135,9 +148,16 @@ def _margins(analysis: LoopAnalysis) -> Iterator[str]:
     )
 
 
-def _warnings(analysis: LoopAnalysis) -> Iterator[str]:
-    for warning in warnings_for(analysis):
-        yield textwrap.fill(f"Warning: {warning}", _WIDTH, subsequent_indent="  ")
+def _remarks(analysis: LoopAnalysis) -> Iterator[str]:
+    left_out: dict[str, list[str]] = {}
+    for part, reason in omissions(analysis).items():
+        left_out.setdefault(reason, []).append(TITLES[part])
+    for remark in (
+        *(f"Not computed: {', '.join(parts)} ({why})." for why, parts in left_out.items()),
+        *(f"Note: {note}" for note in notes_for(analysis)),
+        *(f"Warning: {warning}" for warning in warnings_for(analysis)),
+    ):
+        yield textwrap.fill(remark, _WIDTH, subsequent_indent="  ")
 
 
 def _verdict(verdict: Verdict, oscillates: bool) -> str:

@@ -7,7 +7,9 @@ import numpy as np
 from lti_control.arrays import ComplexArray
 from lti_control.design.poles import poles_text
 from lti_control.design.sampling import to_z
-from lti_control.reports.loop.analysis import LARGEST_LOOP, LoopAnalysis
+from lti_control.loop.cautions import missed_pole_warnings, notes_on, sensitivity_warnings
+from lti_control.reports.loop.analysis import LoopAnalysis
+from lti_control.reports.loop.omissions import TOO_LARGE
 
 # |s| dt: about two samples a time constant, or twelve a period.
 _FAST = 0.5
@@ -17,28 +19,37 @@ _LEAST_GAIN_MARGIN = 1.25
 
 def warnings_for(analysis: LoopAnalysis) -> list[str]:
     """One sentence or two for each."""
-    checks = (_instability, _omissions, _speed, _observer, _margins, _limits)
+    checks = (_instability, _sensitivity, _omissions, _speed, _observer, _margins, _limits)
     return [warning for check in checks for warning in check(analysis)]
+
+
+def notes_for(analysis: LoopAnalysis) -> list[str]:
+    """What is as it was meant, but not as usual."""
+    return list(notes_on(analysis.system, analysis.law)) if analysis.law else []
 
 
 def _instability(analysis: LoopAnalysis) -> Iterator[str]:
     law, ideal, true = analysis.law, analysis.continuous_loop, analysis.true_loop
-    if law and law.stability.kind != "stable":
+    if law and not law.settles:
         spoilt = ideal and ideal.kind != "unstable" and ideal.kind != law.stability.kind
         cause = "; holding and delaying the input makes the difference" if spoilt else ""
         yield f"The sampled loop is {law.stability.kind} and runs only with allow_unstable{cause}."
-    elif true and true.kind != "stable":
+    elif true and analysis.settles and true.kind not in ("stable", analysis.stability.kind):
         yield f"The loop is stable on the design model, but {true.kind} on the simulated plant."
 
 
+def _sensitivity(analysis: LoopAnalysis) -> Iterator[str]:
+    for owner, design in (("controller", analysis.law), ("observer", analysis.observer)):
+        yield from missed_pole_warnings(owner, design.missed if design else ())
+    if analysis.joined:
+        yield from sensitivity_warnings(analysis.joined)
+
+
 def _omissions(analysis: LoopAnalysis) -> Iterator[str]:
-    if not (law := analysis.law) or law.stability.kind != "stable":
+    if not (law := analysis.law) or not analysis.settles:
         return
     if not analysis.linear:
-        yield (
-            "Margins and step responses are left out: with its delayed samples the loop has more "
-            f"than {LARGEST_LOOP} states."
-        )
+        yield f"Margins and step responses are left out: {TOO_LARGE}."
     elif max(len(law.K), len(law.tracked.names)) > analysis.most_channels:
         yield (
             f"For a model this large, only the first {analysis.most_channels} inputs have margins "
@@ -68,10 +79,11 @@ def _observer(analysis: LoopAnalysis) -> Iterator[str]:
             "The outputs do not give the whole state and there is no observer. These figures "
             "assume the true state; add an observer section to run the loop."
         )
-    if not (law and observer and law.uses_state and law.stability.kind == "stable"):
+    if not (law and observer and law.uses_state and law.settles):
         return
     own = _without(observer.poles, analysis.observability.fixed_modes, analysis.system.dt)
     theirs = _without(law.poles, analysis.controllability.fixed_modes, analysis.system.dt)
+    theirs = theirs[theirs != 0]
     if len(own) and len(theirs) and own.real.max() > 0.999 * theirs.real.max():
         yield (
             f"The observer is slower than the controller (slowest poles at {own.real.max():.4g} "

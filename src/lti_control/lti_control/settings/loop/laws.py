@@ -1,22 +1,20 @@
 """The parameters of each control law, and the verified Law that they give."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
-from lti_control.arrays import Array, ComplexArray
-from lti_control.design.model import Model
-from lti_control.design.placement import movable_modes, place, place_sampled
-from lti_control.design.poles import poles_text, settling_poles
-from lti_control.design.riccati import lqr, lqr_sampled
-from lti_control.design.structure import column_sizes
+from lti_control.arrays import Array
+from lti_control.design.poles import poles_text
 from lti_control.errors import ControlError
 from lti_control.loop import laws
-from lti_control.loop.controller import law_matrix
+from lti_control.loop.joined import JoinedLoop
+from lti_control.loop.law_matrix import law_matrix
 from lti_control.loop.laws import Law
 from lti_control.loop.system import System
-from lti_control.loop.tracking import default_outputs, following, tracked_outputs
+from lti_control.loop.tracking import default_outputs
+from lti_control.settings.loop.gains import read_state_feedback
 from lti_control.settings.loop.methods import Methods
 from lti_control.settings.loop.system import live, output_rows
 from lti_control.settings.parameters import Parameter, ParameterError, Values, blame
@@ -121,7 +119,8 @@ def implied_by(
     """What else must change, so that parameters can be set one at a time.
 
     `place` with no poles stored keeps the loop's poles. Each of `count` integrators that comes or
-    goes brings a pole as slow as the slowest, and a weight of 1.
+    goes brings a weight of 1 and a pole as slow as the slowest, unless it takes the place of a
+    position that drifts.
     """
     implied: dict[str, object] = {}
     no_poles = not values["poles"] and not values["settling_time"]
@@ -132,10 +131,13 @@ def implied_by(
     extra = count if values["integral_action"] else -count
     if "poles" not in changed and (values["poles"] or implied):
         poles = values.updated(implied).poles("poles")
-        if extra < 0:  # real poles go first, so that no pair is split
+        poles = poles[poles != 0] if law.free else poles
+        replaced = len(law.drift.positions.pivots) if law.drift else 0
+        added = extra - replaced if extra > 0 else extra + replaced
+        if added < 0:  # real poles go first, so that no pair is split
             poles = poles[np.argsort(poles.imag == 0, kind="stable")]
-        slowest = np.full(max(extra, 0), poles.real.max())
-        implied["poles"] = np.concatenate([poles, slowest])[: len(poles) + extra]
+        slowest = np.full(max(added, 0), poles.real.max())
+        implied["poles"] = np.concatenate([poles, slowest])[: len(poles) + added]
     if "q" not in changed and values["q"].entries.size > 1:
         size = states + (0 if extra > 0 else count)
         Q, kept = np.eye(size + extra), min(size, size + extra)
@@ -150,22 +152,23 @@ def _verified(system: System, values: Values, rows: tuple[int, ...], method: str
         law = _law(system, values, rows, method)
         if not np.isfinite(law_matrix(system, law)).all():
             raise ControlError("the law overflows; check the gain, the model and input_delay")
-        if law.stability.kind != "stable" and not values["allow_unstable"]:
+        if values["allow_unstable"]:
+            return replace(law, excused=True)
+        if not law.settles:
             size = np.abs(law.stability.poles).max()
             raise ControlError(
                 f"the loop sampled at {system.dt:g} s would be {law.stability.kind}, with poles "
                 f"{poles_text(law.poles[np.argsort(-law.poles.real)][:8])} (|z| = {size:.7g}); "
                 "every pole needs a negative real part, unless allow_unstable is set"
             )
+        JoinedLoop(system, law).require_sound()
     return law
 
 
 def _law(system: System, values: Values, rows: tuple[int, ...], method: str) -> Law:
     (n, m), p = system.model.B.shape, len(system.y0)
     if method in STATE_FEEDBACK:
-        gain, textbook_gain = _state_gain(system, values, rows, method)
-        law = laws.state_feedback(system, method, rows, gain)
-        return replace(law, textbook_gain=None if system.model.discrete else textbook_gain)
+        return read_state_feedback(system, values, rows, method)
     if method == "output_feedback":
         law = laws.output_feedback(system, values.gain("output_gain", m, p))
     elif method == "first_order":
@@ -182,47 +185,3 @@ def _second_order_gain(system: System, values: Values, name: str) -> Array:
     with blame(name):
         size = len(laws.positions_and_velocities(system.model)[0])
     return values.gain(name, size, size)
-
-
-def _state_gain(
-    system: System, values: Values, rows: tuple[int, ...], method: str
-) -> tuple[Array, Callable[[], Array]]:
-    """The sampled gain, and a function that gives the continuous one."""
-    model = textbook = system.model
-    if values["integral_action"]:
-        model, textbook = _integrating_models(system, rows)
-    n, m = model.B.shape
-    if method == "gain":
-        K = values.gain("gain", m, n)
-        return K, K.copy
-    if method == "lqr":
-        Q, R = values.gain("q", n, n), values.gain("r", m, m)
-        try:
-            return lqr_sampled(model, Q, R, system.dt), lambda: lqr(textbook.A, textbook.B, Q, R)
-        except ControlError as error:
-            raise ParameterError("r" if str(error).startswith("R ") else "q", str(error)) from None
-    poles = _poles(model, values, system.dt)
-    return place_sampled(model, poles, system.dt), lambda: place(textbook.A, textbook.B, poles)
-
-
-def _integrating_models(system: System, rows: tuple[int, ...]) -> tuple[Model, Model]:
-    tracked = tracked_outputs(system, rows)
-    if following(system, rows).misfit.any():
-        raise ParameterError(
-            "integral_action",
-            f"the inputs cannot hold {', '.join(tracked.names)} at any chosen value, so an "
-            "integrator would wind up; choose other or fewer tracked_outputs",
-        )
-    return (
-        laws.with_integrators(system.sampled, tracked, system.dt),
-        laws.with_integrators(system.model, tracked, system.dt),
-    )
-
-
-def _poles(model: Model, values: Values, dt: float) -> ComplexArray:
-    if not values["settling_time"]:
-        return values.poles("poles")
-    if values["poles"]:
-        raise ParameterError("settling_time", "is given together with poles; give one of them")
-    inputs = int(np.linalg.matrix_rank(model.B / column_sizes(np.abs(model.B))))
-    return settling_poles(movable_modes(model, dt).rank, values["settling_time"], inputs)

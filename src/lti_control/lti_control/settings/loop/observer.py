@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lti_control.arrays import Array
+from lti_control.design.missed_poles import missed_poles
 from lti_control.design.placement import place, place_observer
 from lti_control.design.poles import poles_text
 from lti_control.design.riccati import kalman_gain
@@ -133,7 +134,9 @@ def _design(system: System, values: Values, method: str) -> ObserverDesign:
         poles = values.poles("observer_poles")
         L = place_observer(model, poles, system.dt)
         textbook = None if model.discrete else lambda: place(model.A.T, model.C.T, poles).T
-        return verified_observer(system, method, L, textbook)
+        A, C = system.sampled.A, model.C
+        missed = missed_poles(A - L @ (C @ A), poles, system.dt)
+        return replace(verified_observer(system, method, L, textbook), missed=tuple(missed))
 
 
 def _noise_levels(system: System, values: Values) -> tuple[Array, Array]:

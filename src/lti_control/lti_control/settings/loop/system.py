@@ -31,7 +31,7 @@ PARAMETERS = (
     Parameter(
         "input_delay",
         NON_NEGATIVE,
-        "The time from a control to its effect, a whole number of samples. "
+        "The time from a control to its effect; for a discrete model, a whole number of samples. "
         "The plant simulates it; the observer and the controller compensate it.",
         0.0,
         "s",
@@ -86,7 +86,8 @@ def system_around(model: Model, values: Values) -> System:
     u0 = values.vector("operating_point.input", len(model.inputs), 0.0)
     y0 = values.vector("operating_point.output", len(model.C), model.C @ x0 + model.D @ u0)
     angles = output_rows(values, "angle_outputs", model.outputs)
-    return System(model, discrete_model, dt, x0, u0, y0, _delay(values, dt), angles)
+    delay, lag = _delay(values, dt, model.discrete)
+    return System(model, discrete_model, dt, x0, u0, y0, delay, angles, lag)
 
 
 def output_rows(values: Values, name: str, outputs: Sequence[str]) -> tuple[int, ...]:
@@ -138,17 +139,20 @@ def _names(values: Values, name: str, letter: str, count: int) -> tuple[str, ...
     return names
 
 
-def _delay(values: Values, dt: float) -> int:
+def _delay(values: Values, dt: float, discrete: bool) -> tuple[int, float]:
+    """Whole samples, and the seconds that are left over."""
     delay = values["input_delay"]
     if delay > (MAX_DELAY_SAMPLES + 0.5) * dt:
         raise ParameterError(
             "input_delay", f"{delay:g} s is past the limit of {MAX_DELAY_SAMPLES} samples"
         )
     samples = round(delay / dt)
-    if abs(delay / dt - samples) > 1e-3:
+    if abs(delay / dt - samples) <= 1e-3:
+        return samples, 0.0
+    if discrete:
         raise ParameterError(
             "input_delay",
-            f"must be a whole number of samples of {dt:g} s, got {delay:g} s; "
-            f"the nearest is {samples * dt:g} s",
+            f"a discrete model says nothing between samples, so this must be a whole number of "
+            f"samples of {dt:g} s, got {delay:g} s; the nearest is {samples * dt:g} s",
         )
-    return samples
+    return int(delay // dt), delay % dt

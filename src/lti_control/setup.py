@@ -29,6 +29,7 @@ setup(
     description="State-space and Cartesian arm control for ROS 2",
     license="Apache-2.0",
     packages=find_packages(include=["lti_control*"]),
+    package_data={"lti_control.view": ["page/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/lti_control"]),
         (str(SHARE), ["package.xml"]),

@@ -72,10 +72,14 @@ def config_nodes(
 
     A node that dies does not take the others along: the guard has to outlive its controller.
     """
-    actions = []
-    for name in _node_names(config, flag(context, "guard")):
+    actions, names = [], _node_names(config, flag(context, "guard"))
+    for name in names:
         config.build(name)
         values = {**config.ros_parameters(name), **(parameters or {})}
+        if name in _CONTROLLERS and "guard" in names:
+            values.setdefault("expect_guard", True)
+        elif name in _CONTROLLERS and "expect_guard" in config.passed_on(name):
+            del values["expect_guard"]  # the file's guard was turned off
         actions.append(
             node(context, "lti_control", name, values, name=name, on_exit=_stop_if_refused)
         )

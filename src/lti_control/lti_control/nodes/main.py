@@ -47,11 +47,11 @@ def run_node(name: str) -> int:
 
 
 def _passed_on(name: str, files: list[str]) -> dict[str, object]:
-    """A loop's file means the same here as to launch: an observer knows the plant's limits."""
+    """A file means the same here as to launch: an observer knows the plant's limits."""
     from lti_control.settings.catalog import LOOP_NODES
     from lti_control.settings.config import Config
 
-    if name in LOOP_NODES and len(files) == 1:
+    if name in (*LOOP_NODES, "arm_controller") and len(files) == 1:
         with suppress(ControlError):  # the node itself refuses what is wrong in its own share
             config = Config(files[0])
             if name in config.nodes and len(config.nodes) > 1:

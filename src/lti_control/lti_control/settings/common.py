@@ -3,9 +3,12 @@
 import re
 
 from lti_control.errors import ControlError
+from lti_control.released import forward
 from lti_control.settings.parameters import Parameter, ParameterError, Values
 from lti_control.settings.text.kinds import FLAG, POSITIVE, TEXT, Kind
 from lti_control.settings.text.numbers import quote
+
+__getattr__, __dir__ = forward(__name__)
 
 _TOKEN = r"[A-Za-z_][A-Za-z0-9_]*"
 
@@ -45,15 +48,6 @@ ARM_COMMAND_TOPICS = {
     "trajectory": "joint_trajectory",
 }
 """For each `command_interface`, the topic that is used unless `command_topic` names another."""
-
-ANNOUNCED = {
-    "controller": (
-        *("dt", "model.inputs", "input_min", "input_max", "safe_input"),
-        *("command_topic", "command_type", "command_fields"),
-    ),
-    "arm_controller": ("dt", "joints", "command_interface", "command_topic"),
-}
-"""What each controller tells a running guard, which then believes it over its own values."""
 
 
 def read_timeout(values: Values, dt: float, name: str = "timeout") -> float:

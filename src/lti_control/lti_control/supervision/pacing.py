@@ -31,7 +31,9 @@ class Pacing:
 
     def advance(self, now: float) -> bool:
         """Whether the next sample may go out; if so, it is taken to go out now."""
-        patience = _PROMPT_WHILE_HOLDING if self.holding else PATIENCE * self.connected
+        patience = PATIENCE if self.connected else 0.0
+        if self.holding:
+            patience = _PROMPT_WHILE_HOLDING
         if self._delay is None and now - self._sent < patience:
             return False
         if self._delay is None:
@@ -40,6 +42,7 @@ class Pacing:
             self._trust = min(self._trust + 1, _MOST_TRUST)
         else:
             self._trust = max(self._trust - 1, 0)
-        self.holding &= self._trust < _TRUST_TO_START
+        if self._trust >= _TRUST_TO_START:
+            self.holding = False
         self._sent, self._delay = now, None
         return True

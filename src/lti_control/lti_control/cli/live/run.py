@@ -41,8 +41,9 @@ def run(
     ):
         for name in names:
             if name != "guard" or not guard_apart:
+                built = config.values(name), config.build(name)
                 with config.locating(name):
-                    session.add(node_class(name)(parameters[name]))
+                    session.add(node_class(name)(parameters[name], built))
         if names == ["guard"] or set(config.nodes) <= {"guard", "mujoco_robot"}:
             session.spin(_time_is_up(options.duration, session.nodes[0]))
             return
@@ -69,7 +70,8 @@ def _chosen(config: Config, only: Sequence[str]) -> list[str]:
 def _parameters(
     config: Config, names: Sequence[str], options: RunOptions
 ) -> dict[str, dict[str, object]]:
-    config.check()
+    if _PARENT not in os.environ:  # a guard need not wait for the designs that its parent checks
+        config.check()
     if {"plant", "controller"} <= set(names) and len(names) == len(config.nodes):
         from lti_control.settings.loop.whole import (
             require_closed,  # brings SciPy, which no arm needs

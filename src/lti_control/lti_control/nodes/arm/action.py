@@ -99,10 +99,7 @@ class MoveServer:
         self._move, self._controller.goal = _Move(handle, goal), goal
 
     def _read(self, request: Any) -> WaypointGoal:
-        values, controller = self._node.values, self._controller
-        tolerances = (
-            request.position_tolerance or values["position_tolerance"],
-            request.orientation_tolerance or values["orientation_tolerance"],
-        )
+        controller, (shift, turn) = self._controller, self._node.settings.tolerances
+        tolerances = request.position_tolerance or shift, request.orientation_tolerance or turn
         poses = read_poses(controller, request.header.frame_id, request.waypoints)
         return WaypointGoal(poses, tolerances, controller.chain.names)

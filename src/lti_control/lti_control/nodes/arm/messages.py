@@ -10,7 +10,7 @@ from lti_control.arm.kinematics.poses import Pose, Vector
 from lti_control.errors import ControlError
 from lti_control.nodes.runtime.base import ConfiguredNode
 from lti_control.nodes.runtime.topics import LATCHED
-from lti_control.settings.arm.description import Arm, arm_from
+from lti_control.settings.arm.description import Arm
 
 
 def read_poses(controller: ArmController, frame: str, poses: Iterable[msg.Pose]) -> list[Pose]:
@@ -54,7 +54,8 @@ class ArmSource:
                 self._node.drop("robot_description", "the arm is fixed; restart to change it")
             return
         try:
-            self._attach(arm_from(message.data, self._node.values))
+            self._node.learn({"robot_description": message.data or " "})
+            self._attach(self._node.settings.arm)
             self._description = message.data
         except ControlError as error:
             self.problem = f"cannot use the robot_description topic: {error}"

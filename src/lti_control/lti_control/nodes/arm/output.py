@@ -12,12 +12,9 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from lti_control.arm.controller import POINT_PERIODS, Status
 from lti_control.arm.kinematics.poses import Pose, Vector
 from lti_control.nodes.arm.messages import write_pose
-from lti_control.nodes.loop.commands import send_last
 from lti_control.nodes.runtime.base import ConfiguredNode
 from lti_control.nodes.runtime.topics import RELIABLE, make_header, write_time
-from lti_control.settings.arm.description import Arm, command_topic
-
-_STOP_REPEATS = 3  # a best-effort reader may miss one
+from lti_control.settings.arm.description import Arm
 
 
 class JointCommands:
@@ -27,16 +24,16 @@ class JointCommands:
         self._order = [arm.chain.names.index(name) for name in arm.joints]
         self._point: JointTrajectoryPoint | None = None
         self._message: Any = Float64MultiArray()
-        if node.values["command_interface"] == "trajectory":
+        if node.settings.interface == "trajectory":
             # One point with positions only, and a zero stamp, which means now on any clock
             self._point = JointTrajectoryPoint()
             self._message = JointTrajectory(joint_names=arm.joints, points=[self._point])
-        topic = command_topic(node.values)
+        topic = node.settings.topic
         self.publisher = node.create_publisher(type(self._message), topic, RELIABLE)
-        self._period, self._repeats = 0.0, 0
+        self._period = 0.0
 
     def send(self, command: Vector, period: float) -> None:
-        values, self._repeats = array("d", [command[joint] for joint in self._order]), 0
+        values = array("d", [command[joint] for joint in self._order])
         if self._point is None:
             self._message.data = values
         else:
@@ -45,22 +42,6 @@ class JointCommands:
                 self._period = period
                 write_time(self._point.time_from_start, round(POINT_PERIODS * period * 1e9))
         self.publisher.publish(self._message)
-
-    def stop(self, command: Vector | None, period: float) -> None:
-        """Send a stop, which the next few calls of `repeat_stop` send again."""
-        if command is not None:
-            self.send(command, period)
-            self._repeats = _STOP_REPEATS
-
-    def repeat_stop(self) -> None:
-        if self._repeats:
-            self._repeats -= 1
-            self.publisher.publish(self._message)
-
-    def finish(self) -> None:
-        """See that a stop leaves before the process ends."""
-        if self._repeats:
-            send_last(self.repeat_stop, [self.publisher])
 
 
 class Reports:
@@ -74,11 +55,11 @@ class Reports:
 
     def pose(self, tool: Pose, stamp: int) -> None:
         if self._poses.get_subscription_count():
-            write_time(self._pose.header.stamp, stamp or self._node.now())
+            write_time(self._pose.header.stamp, stamp or self._node.stamp())
             write_pose(tool, self._pose.pose)
             self._poses.publish(self._pose)
 
     def status(self, status: Callable[[], Status]) -> None:
         if self._statuses.get_subscription_count():
-            header = make_header(self._node.now(), self._base)
+            header = make_header(self._node.stamp(), self._base)
             self._statuses.publish(ArmStatus(header=header, **status()._asdict()))

@@ -45,6 +45,8 @@ class Targets:
     ) -> None:
         self._node, self._controller, self._require_ready = node, controller, require_ready
         self._awaits_states = awaits_states
+        self.hindrance: Callable[[], str] = lambda: "there are no fresh joint states"
+        """Why a target has had to wait."""
         self.waiting: deque[_Target] = deque(maxlen=_MOST_WAITING)
         self.twist_watchdog = Watchdog(node, 0.0)
         for kind, topic, take, qos in (
@@ -66,7 +68,7 @@ class Targets:
             is_twist = isinstance(target.message, Twist | TwistStamped)
             patience = self.twist_watchdog.timeout if is_twist else _LONGEST_WAIT
             if time.monotonic() - target.received > patience:
-                self._node.drop(target.topic, "there are no fresh joint states")
+                self._node.drop(target.topic, self.hindrance())
             else:
                 self.waiting.append(target)
 
@@ -98,7 +100,7 @@ class Targets:
         self._take_twist(message.twist, message.header.frame_id)
 
     def _take_plain_twist(self, message: Twist) -> None:
-        self._take_twist(message, self._node.values["twist_frame"] or "")
+        self._take_twist(message, self._node.settings.twist_frame)
 
     def _take_twist(self, twist: Twist, frame: str) -> None:
         self._controller.move_at(read_twist(twist), frame)

@@ -4,11 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from lti_control_msgs.msg import VectorStamped
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from lti_control.nodes.loop.commands import MESSAGE_TYPES
 from lti_control.nodes.loop.output import ControlOutput
 from lti_control.nodes.runtime import topics
 from lti_control.nodes.runtime.base import ConfiguredNode
@@ -20,18 +18,18 @@ OnCommand = Callable[[bool], None]
 
 
 class GuardedLoop:
-    """Watches the robot's command topic, or `control` if there is none."""
+    """Watches the robot's first command topic, or `control` if there is none. Stops all of them."""
 
     repeats_for_ever = True
 
     def __init__(self, node: ConfiguredNode, stop: LoopStop, on_command: OnCommand) -> None:
         self._stop, self._on_command = stop, on_command
         self._output = ControlOutput(node, np.array(stop.safe_input), stop.command)
-        robot = self._output.robot
-        self.publishers = self._output.publishers
-        self.topic = stop.command.topic if stop.command else "control"
-        self._message = robot.message(stop.safe_input) if robot else None
-        kind = MESSAGE_TYPES[stop.command.type] if stop.command else VectorStamped
+        self.publishers, robot = self._output.publishers, self._output.robot
+        self.robot = robot.publishers if robot else self.publishers
+        self.topic = stop.command.topics[0] if stop.command else "control"
+        self._still = robot.numbers(0, robot.message(stop.safe_input)) if robot else stop.safe_input
+        kind = self.robot[0].msg_type
         self.subscription = node.create_subscription(kind, self.topic, self._receive, topics.SENSOR)
 
     def send_stop(self) -> bool:
@@ -40,11 +38,11 @@ class GuardedLoop:
         return True
 
     def _receive(self, message: Any) -> None:
-        if not hasattr(message, "data"):
-            twist, still = (getattr(m, "twist", m) for m in (message, self._message))
-            self._on_command(twist == still)
+        if robot := self._output.robot:
+            if (numbers := robot.numbers(0, message)) is not None:
+                self._on_command(numbers == self._still)
         elif not vector_fault(message.data, len(self._stop.safe_input)):
-            self._on_command(tuple(message.data) == self._stop.safe_input)
+            self._on_command(tuple(message.data) == self._still)
 
 
 class GuardedArm:
@@ -58,7 +56,7 @@ class GuardedArm:
         if self._by_velocity and self._count:
             self._message = Float64MultiArray(data=[0.0] * self._count)
         kind = JointTrajectory if stop.interface == "trajectory" else Float64MultiArray
-        self.publishers = [node.create_publisher(kind, self.topic, topics.RELIABLE)]
+        self.publishers = self.robot = [node.create_publisher(kind, self.topic, topics.RELIABLE)]
         self.subscription = node.create_subscription(kind, self.topic, self._receive, topics.SENSOR)
 
     def send_stop(self) -> bool:

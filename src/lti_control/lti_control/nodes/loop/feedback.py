@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from lti_control.loop.laws import Law
+from lti_control.nodes.loop.range_watch import RangeWatch
 from lti_control.nodes.loop.sensors import SensorInput
 from lti_control.nodes.runtime import topics
 from lti_control.nodes.runtime.base import ConfiguredNode
@@ -40,9 +41,19 @@ class Feedback:
         self._skipped: tuple[int, str, Any] | None = None
         self._measurement_subscription = None
         self._estimates_seen = False
+        self._range: RangeWatch | None = None
         self.serve(settings.law)
         size = len(settings.system.x0)
         self._estimates = subscribe_vector(node, "state_estimate", size, self._on_estimate)
+
+    def watch_outputs(self, watch: RangeWatch) -> None:
+        """Show it each measurement that comes beside the estimates."""
+        self._range = watch
+        self.serve(self._law)
+
+    def lacks_measurement(self) -> bool:
+        """Whether the integrators or the output range have yet to see their first."""
+        return self._wants_measurement() and not (self.direct or self.measurements)
 
     def check(self, law: Law) -> None:
         """Refuse a law that would stop a running loop for want of estimates."""
@@ -62,7 +73,7 @@ class Feedback:
             if not self._sensors:
                 self._sensors = SensorInput(self._node, sensors, self._on_sensors)
                 self._vectors["measurement"] = self._sensors.publisher
-        elif (self.direct or law.Ki.size) and not self._measurement_subscription:
+        elif (self.direct or self._wants_measurement()) and not self._measurement_subscription:
             self._measurement_subscription = subscribe_vector(
                 self._node, "measurement", len(self._settings.system.y0), self._on_measurement
             )
@@ -83,6 +94,9 @@ class Feedback:
         silent = self._sensors.silent() if self._sensors and self.direct else []
         return ", ".join(silent) or ("measurement" if self.direct else "state_estimate")
 
+    def _wants_measurement(self) -> bool:
+        return bool(self._law.Ki.size or (self._range and self._range.limits))
+
     def _is_direct(self, law: Law) -> bool:
         chosen = self._settings.feedback
         measuring = chosen == "measurement" or (chosen == "auto" and not self._estimates_seen)
@@ -102,6 +116,8 @@ class Feedback:
 
     def _on_measurement(self, stamp: int, label: str, y: Any) -> None:
         if not self.direct:
+            if self._range:
+                self._range.measured(y)
             self.measurements[stamp] = y
             if len(self.measurements) > _MEASUREMENTS_KEPT:
                 del self.measurements[next(iter(self.measurements))]

@@ -1,7 +1,7 @@
 """The observer: `measurement` and `control` in, `state_estimate` out."""
 
 import time
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from lti_control.loop.input_log import InputLog
@@ -12,8 +12,8 @@ from lti_control.nodes.runtime.design_topic import DesignPublisher
 from lti_control.nodes.runtime.designing import DesigningNode
 from lti_control.nodes.runtime.topics import vector_fault
 from lti_control.nodes.runtime.vectors import VectorPublisher, subscribe_vector
+from lti_control.settings.changes import Change
 from lti_control.settings.loop import observer as parameters
-from lti_control.settings.parameters import Values
 from lti_control.supervision import timeline
 
 # Past this many missed samples a prediction is worth less than a fresh start.
@@ -68,17 +68,10 @@ class ObserverNode(DesigningNode):
         self._design = DesignPublisher(self)
         self._announce()
 
-    def implied(self, values: Values, changed: Collection[str]) -> Mapping[str, object]:
-        return parameters.implied(self.settings, values)
-
-    def redesign(self, values: Values, changed: Collection[str]) -> parameters.ObserverSettings:
-        return parameters.retune(self.settings, values, changed)
-
-    def adopt(self, settings: Any, values: Values, changed: Collection[str]) -> None:
-        self.observer.limit(settings.limits)
-        self.observer.retune(settings.design)
-        self.settings = settings
-        self._announce(parameters.METHODS.note_on_unused(settings.design.method, values, changed))
+    def apply(self, change: Change) -> None:
+        self.observer.limit(change.settings.limits)
+        self.observer.retune(change.settings.design)
+        self._announce(change.note)
 
     def status(self) -> tuple[bytes, str, Mapping[str, object]]:
         figures = {"samples": self._samples, "missed": self._missed}

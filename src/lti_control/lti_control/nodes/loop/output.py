@@ -3,27 +3,24 @@
 import time
 
 from lti_control.arrays import Array
-from lti_control.nodes.loop.commands import CommandPublisher, send_last
+from lti_control.nodes.loop.commands import CommandPublisher
 from lti_control.nodes.runtime import topics
 from lti_control.nodes.runtime.base import ConfiguredNode
 from lti_control.nodes.runtime.vectors import VectorPublisher
 from lti_control.settings.robots.wiring import Command
-
-STOP_PERIOD = 0.1
-"""A stop is repeated this often, for readers that lost it or have only just matched."""
-_STOPS_ON_DISABLING = 4
+from lti_control.supervision.supervisor import STOP_PERIOD
 
 
 class ControlOutput:
-    """A disabled controller leaves the robot's topic to others once its stop is out."""
+    """`control` always tells the observer what acts, even while the robot is left to others."""
 
     def __init__(self, node: ConfiguredNode, safe_input: Array, command: Command | None) -> None:
         self._node, self._safe_input = node, safe_input
         self.controls = VectorPublisher(node, "control")
         self.robot = CommandPublisher(node, command) if command else None
-        self.publishers = [part.publisher for part in (self.robot, self.controls) if part]
+        self.publishers = [*(self.robot.publishers if self.robot else ()), self.controls.publisher]
         self._latest: Array | None = None
-        self._stopped_at, self._stops_owed = 0.0, 0
+        self._stopped_at = 0.0
 
     def send(self, stamp: int, label: str, u: Array) -> None:
         """Answer a sample."""
@@ -42,7 +39,7 @@ class ControlOutput:
         self._latest = None
 
     def idle(self, stamp: int, label: str) -> None:
-        """Answer a sample while disabled: the observer goes on, and a held plant stays held."""
+        """Answer a sample while not driving: the observer goes on, and a held plant stays held."""
         if label != topics.INITIAL:
             self.controls.publish(stamp, label, self._safe_input)
             self._latest = self._safe_input
@@ -59,17 +56,6 @@ class ControlOutput:
         if time.monotonic() - self._stopped_at >= STOP_PERIOD:
             self.stop(robot_too)
 
-    def begin_stopping(self) -> None:
-        """Stop, and have `finish_stopping` repeat it a few times."""
-        self.stop()
-        self._latest, self._stops_owed = self._safe_input, _STOPS_ON_DISABLING
-
-    def finish_stopping(self) -> None:
-        """Call now and then while disabled."""
-        if self._stops_owed:
-            self._stops_owed -= 1
-            self.stop()
-
-    def stop_for_good(self, robot_too: bool) -> None:
-        """Stop, and wait until it has arrived."""
-        send_last(lambda: self.stop(robot_too), self.publishers)
+    def withdraw(self) -> None:
+        """The safe input has taken the latest answer's place."""
+        self._latest = self._safe_input

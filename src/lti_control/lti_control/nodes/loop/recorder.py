@@ -99,8 +99,9 @@ class LoopRecorder:
             return
         if not stamp and not label:  # with no stamp, the newest row if it lacks this, or the next
             newest = self._rows.get(self._newest)
-            filled = newest is not None and not np.isnan(newest[place.start])
-            stamp = self._newest + filled * round(self._dt * 1e9)
+            stamp = self._newest
+            if newest is not None and not np.isnan(newest[place.start]):
+                stamp += round(self._dt * 1e9)
         row = self._rows.get(stamp)
         if row is None:
             row = self._open(stamp, label)

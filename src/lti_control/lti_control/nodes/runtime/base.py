@@ -16,38 +16,55 @@ from rclpy.timer import Timer
 
 from lti_control.errors import ControlError
 from lti_control.nodes.runtime.topics import make_header
-from lti_control.settings import catalog
+from lti_control.nodes.runtime.traces import Traces
+from lti_control.settings import catalog, changes
 from lti_control.settings.parameters import ParameterError, Values
+from lti_control.supervision import silence
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 _WARNING_PERIOD = 5.0
 
 
 class ConfiguredNode(Node):
-    """A node whose parameters are those of `settings/NAME.py`.
+    """A node whose parameters are those of its module in `settings/`.
 
-    `values` are the parsed parameters and `settings` what `build` made of them. A subclass
-    overrides the methods from `retune` to `stop`.
+    A subclass works from `settings`, and overrides the methods from `apply` to `stop`. `values`,
+    the parsed parameters, go no further than this class.
     """
 
     NAME: ClassVar[str]
 
-    def __init__(self, parameters: Mapping[str, object] | None = None, **options: Any) -> None:
-        """`parameters` are overridden by those on the ROS command line; `options` go to rclpy."""
-        given = dict(parameters or {})
-        sim_time = [RosParameter("use_sim_time", value=True)] * bool(given.pop("use_sim_time", 0))
+    def __init__(
+        self,
+        parameters: Mapping[str, object] | None = None,
+        built: tuple[Values, Any] | None = None,
+        **options: Any,
+    ) -> None:
+        """`parameters` are overridden by those on the ROS command line; `options` go to rclpy.
+
+        `built` is values with their settings. If they are this node's, it need not design again.
+        """
+        given, overrides = dict(parameters or {}), []
+        if given.pop("use_sim_time", False):
+            overrides.append(RosParameter("use_sim_time", value=True))
         # Undeclared names are let through to our own check, which suggests the right one.
         super().__init__(
-            self.NAME, parameter_overrides=sim_time, allow_undeclared_parameters=True, **options
+            self.NAME, parameter_overrides=overrides, allow_undeclared_parameters=True, **options
         )
         declared = catalog.parameters_of(self.NAME)
+        self._module = catalog.settings_module(self.NAME)
         self.values = Values(declared.values(), given).updated(self._overrides(declared))
-        self.settings: Any = catalog.settings_module(self.NAME).build(self.values)
+        if built and changes.same(built[0], self.values):
+            self.settings: Any = built[1]
+        else:
+            self.settings = self.build(self.values)
+        self._told: Mapping[str, object] = {}
         self._declare()
         self._storing = False
         self.add_on_set_parameters_callback(self._on_set)
 
         self.use_sim_time = bool(self.get_parameter("use_sim_time").value)
+        self.times = silence.Clock(time.monotonic, self.now if self.use_sim_time else None)
         self._epoch = time.time_ns() - time.monotonic_ns()
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         if self.use_sim_time:
@@ -59,19 +76,15 @@ class ConfiguredNode(Node):
         self._warned: dict[str, float] = {}
         self._last_drop = ("", -_WARNING_PERIOD)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self.traces = Traces(self)
         self.every(1.0, self.publish_diagnostics)
 
-    def retune(self, values: Values, changed: Collection[str]) -> None:
-        """Take live `values` into use, or raise ControlError having changed nothing.
+    def apply(self, change: changes.Change) -> None:
+        """Take verified settings into use, or raise ControlError having changed nothing.
 
-        `changed` names what was set, even to the value that it had. Callbacks run one at a time,
-        so this is always between two samples.
+        `settings` are still the old ones. Callbacks run one at a time, so this is always between
+        two samples.
         """
-        raise NotImplementedError
-
-    def implied(self, values: Values, changed: Collection[str]) -> Mapping[str, object]:
-        """Further parameters that must change along with `changed`."""
-        return {}
 
     def status(self) -> tuple[bytes, str, Mapping[str, object]]:
         """The level, the message and the values for `/diagnostics`."""
@@ -82,6 +95,38 @@ class ConfiguredNode(Node):
 
     def stop(self) -> None:
         """Leave the robot safe: the process is about to end."""
+
+    @property
+    def dt(self) -> float:
+        return self.values["dt"]
+
+    def build(self, values: Values) -> Any:
+        """The settings for these values."""
+        return self._module.build(values)
+
+    def learn(self, told: Mapping[str, object]) -> None:
+        """Make `settings` again, with values that came by topic in place of the parameters'."""
+        self.settings, self._told = self.build(self.values.updated(told)), told
+
+    def implied(self, values: Values, changed: Collection[str]) -> Mapping[str, object]:
+        """Further parameters that must change along with `changed`."""
+        return changes.implied(self.NAME, self.settings, values, changed)
+
+    def redesign(self, values: Values, changed: Collection[str]) -> Any:
+        """The settings for these values. Changes nothing, and may run on another thread."""
+        told = values.updated(self._told) if self._told else values
+        if hasattr(self._module, "retune"):
+            return self._module.retune(self.settings, told, changed)
+        return self.build(told)
+
+    def adopt(self, settings: Any, values: Values, changed: Collection[str]) -> None:
+        """Swap to verified settings."""
+        self.apply(changes.describe(self.NAME, settings, self.values, values, changed))
+        self.settings = settings
+
+    def retune(self, values: Values, changed: Collection[str]) -> None:
+        """Take live `values` into use, or raise ControlError having changed nothing."""
+        self.adopt(self.redesign(values, changed), values, changed)
 
     def now(self) -> int:
         """The node's time in nanoseconds. Wall time does not follow a step of the system clock."""
@@ -111,12 +156,12 @@ class ConfiguredNode(Node):
         self._last_drop = text, time.monotonic()
         self.warn(topic, text)
 
-    def store(self, changes: Mapping[str, object]) -> None:
+    def store(self, found: Mapping[str, object]) -> None:
         """Show values that the node worked out for itself in its ROS parameters."""
-        self.values = self.values.updated(changes)
+        self.values = self.values.updated(found)
         self._storing = True
         try:
-            self.set_parameters([RosParameter(n, value=self.values.for_ros(n)) for n in changes])
+            self.set_parameters([RosParameter(n, value=self.values.for_ros(n)) for n in found])
         finally:
             self._storing = False
 
@@ -130,14 +175,9 @@ class ConfiguredNode(Node):
             if value is None:
                 raise ParameterError(name, "cannot be deleted; set it to '' to clear it")
             if name not in declared and value != self.get_parameter_or(name).value:
-                raise _fixed(name)
+                raise changes.fixed_at_start(name)
         ours = {p.name: p.value for p in parameters if p.name in declared}
-        fixed = {name: value for name, value in ours.items() if not declared[name].live}
-        proposed = current.updated(fixed)
-        for name in fixed:
-            if proposed.differs(current, name):
-                raise _fixed(name)
-        live = {name: value for name, value in ours.items() if name not in fixed}
+        live = changes.live_part(current, ours)
         if not live:
             return current, set()
         values = current.updated(live)
@@ -158,7 +198,9 @@ class ConfiguredNode(Node):
             hardware_id="lti_control",
             values=[KeyValue(key=key, value=str(value)) for key, value in figures.items()],
         )
-        self._diagnostics.publish(DiagnosticArray(header=make_header(self.stamp()), status=[status]))
+        self._diagnostics.publish(
+            DiagnosticArray(header=make_header(self.stamp()), status=[status])
+        )
 
     def _overrides(self, declared: Collection[str]) -> dict[str, object]:
         """Our share of the command line's parameters. A wildcard brings other nodes' too."""
@@ -170,9 +212,10 @@ class ConfiguredNode(Node):
     def _declare(self) -> None:
         for name, parameter in self.values.parameters.items():
             # Dynamic typing, because one list of poles may arrive as integers, doubles or text.
+            unit = f" [{parameter.unit}]" if parameter.unit else ""
             descriptor = ParameterDescriptor(
-                description=parameter.description + f" [{parameter.unit}]" * bool(parameter.unit),
-                additional_constraints=parameter.kind.label + ", fixed" * (not parameter.live),
+                description=parameter.description + unit,
+                additional_constraints=parameter.kind.label + ("" if parameter.live else ", fixed"),
                 dynamic_typing=True,
             )
             self.declare_parameter(name, self.values.for_ros(name), descriptor, True)
@@ -198,7 +241,3 @@ class ConfiguredNode(Node):
             self.values = values
             if also := changed.difference(parameter.name for parameter in parameters):
                 self.store({name: values[name] for name in also})
-
-
-def _fixed(name: str) -> ParameterError:
-    return ParameterError(name, "is fixed at start; restart the node to change it")

@@ -22,7 +22,9 @@ class DesignPublisher:
     ) -> None:
         """Announce the next revision. `summary` replaces the usual line, and `note` follows it."""
         self.revision += 1
-        summary = (summary or design_summary(method, gain, poles)) + f" ({note})" * bool(note)
+        summary = summary or design_summary(method, gain, poles)
+        if note:
+            summary += f" ({note})"
         self._publisher.publish(
             Design(
                 header=make_header(self._node.stamp()),

@@ -40,14 +40,6 @@ class DesigningNode(ConfiguredNode):
                 service.callback = lambda request, _response: request
                 service.send_response = partial(self._defer, service)
 
-    def redesign(self, values: Values, changed: Collection[str]) -> Any:
-        """The settings for these values. Changes nothing, and may run on the other thread."""
-        raise NotImplementedError
-
-    def adopt(self, settings: Any, values: Values, changed: Collection[str]) -> None:
-        """Swap to verified settings, between two samples."""
-        raise NotImplementedError
-
     def retune(self, values: Values, changed: Collection[str]) -> None:
         if isinstance(self._ready, Exception):
             raise self._ready

@@ -1,10 +1,14 @@
 """The loop's messages: their quality of service, their stamps and the labels that they carry."""
 
 import math
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from builtin_interfaces.msg import Time
+from rclpy.duration import Duration
+from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Header
 
@@ -55,3 +59,16 @@ def vector_fault(data: Sequence[float], size: int) -> str:
         finite = all(map(math.isfinite, data))
         return "a value is beyond 1e150" if finite else "it holds NaN or infinity"
     return ""
+
+
+def send_last(send: Callable[[], object], publishers: Sequence[Publisher]) -> None:
+    """Send a process's last message so that it arrives.
+
+    A best-effort reader acknowledges nothing, so it goes out three times.
+    """
+    for _ in range(3):
+        send()
+        time.sleep(0.01)
+    for publisher in publishers:
+        with suppress(RuntimeError):  # not every middleware can wait
+            publisher.wait_for_all_acked(Duration(seconds=0.2))

@@ -29,7 +29,7 @@ from lti_control.nodes.runtime.topics import (
 OnVector = Callable[[int, str, Any], None]
 
 # CDR comes in either byte order, and says which. We write the machine's own.
-_CDR = bytes([0, sys.byteorder == "little", 0, 0])
+_CDR = bytes([0, 1 if sys.byteorder == "little" else 0, 0, 0])
 _SECOND = 1_000_000_000
 # The encoding, seconds, nanoseconds, an empty frame_id (length 1, for its NUL), and the count.
 _HEAD = struct.Struct("=4siII4xI4x")
@@ -60,7 +60,7 @@ def subscribe_vector(
     node: ConfiguredNode, topic: str, size: int, callback: OnVector, qos: QoSProfile | None = None
 ) -> Any:
     """Pass on each message that has `size` finite values, and drop the rest."""
-    decode = decoder(size)
+    decode, trace = decoder(size), node.traces.of(topic)
 
     def receive(serialised: bytes) -> None:
         try:
@@ -69,9 +69,10 @@ def subscribe_vector(
             return node.drop(topic, "it is not a readable VectorStamped")
         if fault := vector_fault(data, size):
             return node.drop(topic, fault)
-        return callback(stamp, label, data)
+        callback(stamp, label, data)
+        return trace.add(stamp, label, data) if trace.wanted else None
 
-    qos = qos or stream_qos(node.values["dt"])
+    qos = qos or stream_qos(node.dt)
     return node.create_subscription(VectorStamped, topic, receive, qos, raw=True)
 
 
@@ -82,6 +83,7 @@ class VectorPublisher:
         self.publisher = node.create_publisher(VectorStamped, topic, RELIABLE)
         self._handle = self.publisher.handle  # rclpy's wrappers cost as much as the calls in them
         self.tap: OnVector | None = None
+        self._trace = node.traces.of(topic) if isinstance(node, ConfiguredNode) else None
 
     def publish(self, stamp: int, label: str, vector: Array) -> None:
         """Send a vector."""
@@ -90,12 +92,17 @@ class VectorPublisher:
             self.publisher.publish(message)
         else:
             self._handle.publish_raw(encode(stamp, vector))
-        if self.tap:
-            self.tap(stamp, label, vector)
+        self._copy(stamp, label, vector)
 
     def offer(self, stamp: int, label: str, vector: Array) -> None:
         """Send a vector that the loop does not need, if anyone listens."""
         if self._handle.get_subscription_count():
             self.publish(stamp, label, vector)
-        elif self.tap:
+        else:
+            self._copy(stamp, label, vector)
+
+    def _copy(self, stamp: int, label: str, vector: Array) -> None:
+        if self.tap:
             self.tap(stamp, label, vector)
+        if self._trace and self._trace.wanted:
+            self._trace.add(stamp, label, vector.tolist())

@@ -1,37 +1,11 @@
-"""Notice that a stream has gone silent, counting from receipt."""
-
-import time
+"""Silence, timed by a node's clock."""
 
 from lti_control.nodes.runtime.base import ConfiguredNode
+from lti_control.supervision.silence import POLL_PERIOD, Silence
 
-POLL_PERIOD = 0.025
-"""How often a node asks its watchdogs: the most that a stop comes after the timeout."""
+__all__ = ["POLL_PERIOD", "Watchdog"]
 
 
-class Watchdog:
-    """Under `use_sim_time` the timeout is simulated time, so a slow simulator does not trip it.
-
-    A clock that stands still for that long, or jumps back, does.
-    """
-
+class Watchdog(Silence):
     def __init__(self, node: ConfiguredNode, timeout: float) -> None:
-        self._node, self.timeout = node, timeout
-        self.feed()
-
-    def feed(self) -> None:
-        """A good message came."""
-        self._alive = time.monotonic()
-        if self._node.use_sim_time:
-            self._fed = self._seen = self._node.now()
-            self._tripped = False
-
-    def expired(self) -> bool:
-        """Whether nothing came for longer than the timeout."""
-        if not self._node.use_sim_time:
-            return time.monotonic() - self._alive > self.timeout
-        now = self._node.now()
-        if now != self._seen:
-            self._seen, self._alive = now, time.monotonic()
-        paused = time.monotonic() - self._alive > self.timeout
-        self._tripped |= paused or not 0 <= now - self._fed <= self.timeout * 1e9
-        return self._tripped
+        super().__init__(node.times, timeout)

@@ -20,8 +20,8 @@ from lti_control.nodes.runtime.topics import (
     vector_fault,
     write_time,
 )
-from lti_control.settings.arm.description import Arm, command_topic
-from lti_control.settings.arm.plant import make_plant
+from lti_control.settings.arm.description import Arm
+from lti_control.settings.arm.plant import ArmPlantSettings, for_node
 
 # Further behind than this, the arm gives up the lost time and does not race to catch up.
 _MOST_LAG = 0.05
@@ -31,17 +31,20 @@ class ArmPlantNode(ConfiguredNode):
     """Stands at its initial positions until a command comes, and keeps its last command."""
 
     NAME = "arm_plant"
-    settings: Arm | None
+    settings: ArmPlantSettings
     plant: SimulatedArm
+    build = staticmethod(for_node)  # type: ignore[assignment]
 
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options)
-        self._dt, self._topic = self.values["dt"], command_topic(self.values)
-        self._running = False
-        self._source = ArmSource(self, self.settings, self._attach)
-        if self.settings:
-            description = String(data=self.settings.description)
+    def __init__(
+        self, parameters: Mapping[str, object] | None = None, built: Any = None, **options: Any
+    ) -> None:
+        """`built` is not used: a config builds only the arm, and reading it again is quick."""
+        super().__init__(parameters, **options)
+        self._dt, self._topic, self._running = self.dt, self.settings.topic, False
+        if arm := self.settings.arm:
+            description = String(data=arm.description)
             self.create_publisher(String, "robot_description", LATCHED).publish(description)
+        self._source = ArmSource(self, arm, self._attach)
 
     def status(self) -> tuple[bytes, str, Mapping[str, object]]:
         return (OK, "running", {}) if self._running else (WARN, self._source.problem, {})
@@ -52,11 +55,12 @@ class ArmPlantNode(ConfiguredNode):
             self._stamp = self.now()
 
     def _attach(self, arm: Arm) -> None:
-        self.plant, self._arm = make_plant(self.values, arm), arm
+        assert self.settings.make  # as the arm is known
+        self.plant, self._arm = self.settings.make(), arm
         self._running, self._stamp = True, self.now()
         self._state = JointState(name=arm.chain.names)
         self._states = self.create_publisher(JointState, "joint_states", RELIABLE)
-        if self.values["command_interface"] == "trajectory":
+        if self.settings.interface == "trajectory":
             self.create_subscription(JointTrajectory, self._topic, self._on_trajectory, SENSOR)
         else:
             self.create_subscription(Float64MultiArray, self._topic, self._on_array, SENSOR)

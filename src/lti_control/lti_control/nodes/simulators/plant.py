@@ -1,7 +1,7 @@
 """The simulated plant: `control` in, `measurement` and `state` out."""
 
 import time
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -17,8 +17,8 @@ from lti_control.nodes.runtime.base import ERROR, OK, WARN, ConfiguredNode
 from lti_control.nodes.runtime.design_topic import DesignPublisher
 from lti_control.nodes.runtime.topics import make_header
 from lti_control.nodes.runtime.vectors import VectorPublisher, subscribe_vector
+from lti_control.settings.changes import Change
 from lti_control.settings.loop.plant import PlantSettings
-from lti_control.settings.parameters import Values
 
 _REPEAT_PERIOD = 0.04
 # Further behind than this, the plant gives up the lost time and does not race to catch up.
@@ -57,11 +57,10 @@ class PlantNode(ConfiguredNode):
         poles = to_s(verdict(self._system.sampled.A, discrete=True).poles, self._system.dt)
         DesignPublisher(self).publish("open loop", np.zeros((0, 0)), poles)
 
-    def retune(self, values: Values, changed: Collection[str]) -> None:
-        disturbance = values.vector("disturbance", len(self.plant.setup.disturbance), 0.0)
-        self.plant.setup = replace(self.plant.setup, disturbance=disturbance)
-        if values.differs(self.values, "disturbance"):
-            self.plant.disturb(disturbance)
+    def apply(self, change: Change) -> None:
+        self.plant.setup = replace(self.plant.setup, disturbance=change.settings.setup.disturbance)
+        if change.differing:
+            self.plant.disturb(self.plant.setup.disturbance)
 
     def status(self) -> tuple[bytes, str, Mapping[str, object]]:
         figures = {"sample": self.plant.sample}

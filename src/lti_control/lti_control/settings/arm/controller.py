@@ -1,16 +1,20 @@
 """The arm controller's parameters."""
 
 import re
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from lti_control.arm.law.tuning import AXES, Tuning
 from lti_control.errors import ControlError
+from lti_control.settings import supervision
 from lti_control.settings.arm import description as shared
 from lti_control.settings.arm import path as arm_path
 from lti_control.settings.arm.description import Arm, between
-from lti_control.settings.common import START_ENABLED, TIMEOUT, read_timeout
+from lti_control.settings.common import read_timeout
 from lti_control.settings.parameters import Parameter, ParameterError, Values, blame
+from lti_control.settings.robots.announcement import announcement
 from lti_control.settings.text.kinds import FLAG, NAMES, POSITIVE, TEXT, VECTOR, Kind, choice
 from lti_control.settings.text.numbers import quote
 
@@ -102,7 +106,7 @@ PARAMETERS = (
         "position_tolerance", _RATE, "How near a waypoint counts as reached.", 1e-3, "m", True
     ),
     Parameter("orientation_tolerance", _RATE, "The same for its orientation.", 1e-2, "rad", True),
-    TIMEOUT,
+    *supervision.PARAMETERS,
     Parameter(
         "twist_timeout",
         POSITIVE,
@@ -111,26 +115,73 @@ PARAMETERS = (
         live=True,
     ),
     Parameter("twist_frame", TEXT, "The frame of a plain `Twist`. By default the base.", live=True),
-    START_ENABLED,
     *arm_path.PARAMETERS,
 )
 INHERITS = {"arm_plant": shared.NAMES_SHARED}
 
 
+NEED_THE_ARM = frozenset({*LIMITS_PER_JOINT, "posture", "limit_margin", "twist_frame"})
+"""Live parameters that cannot be checked while the arm is unknown."""
+in_company = supervision.in_company
+
+
 @dataclass(frozen=True, eq=False)
 class ArmControllerSettings:
-    """`arm` is None if the description is to come from the topic."""
+    """`arm`, `tuning` and `make` are None while the description is yet to come from the topic."""
 
     arm: Arm | None
     program: "Program | None"
+    tuning: Tuning | None = None
+    make: Callable[[], "ArmController"] | None = None
+    dt: float = 0.01
+    interface: str = "velocity"
+    topic: str = ""
+    timeout: float = 0.25
+    twist_timeout: float = 0.25
+    twist_frame: str = ""
+    tolerances: tuple[float, float] = (0.0, 0.0)
+    """How near a waypoint counts as reached, in metres and radians."""
+    start_enabled: bool = True
+    require_guard: bool = False
+    expect_guard: bool = False
+    announcement: Mapping[str, object] = field(default_factory=dict)
+    """What the guard is told."""
 
 
 def build(values: Values) -> ArmControllerSettings:
     """Check the parameters together, and against the arm if that is known."""
     read_timeouts(values)
-    if arm := shared.read_arm(values):
+    arm = shared.read_arm(values)
+    settings = ArmControllerSettings(
+        arm,
+        arm_path.read_program(values),
+        dt=values["dt"],
+        interface=values["command_interface"],
+        topic=shared.command_topic(values),
+        start_enabled=values["start_enabled"],
+        require_guard=values["require_guard"],
+        expect_guard=values["expect_guard"],
+    )
+    if arm:
         make_controller(values, arm)
-    return ArmControllerSettings(arm, arm_path.read_program(values))
+        stop = announcement("arm_controller", values.updated({"joints": arm.joints}))
+        settings = replace(settings, make=partial(make_controller, values, arm), announcement=stop)
+    return retune(settings, values, ())
+
+
+def retune(
+    settings: ArmControllerSettings, values: Values, changed: Collection[str]
+) -> ArmControllerSettings:
+    """The settings with the live parameters read again."""
+    timeout, twist_timeout = read_timeouts(values)
+    return replace(
+        settings,
+        tuning=read_tuning(values, settings.arm) if settings.arm else None,
+        timeout=timeout,
+        twist_timeout=twist_timeout,
+        twist_frame=values["twist_frame"] or "",
+        tolerances=(values["position_tolerance"], values["orientation_tolerance"]),
+    )
 
 
 def read_timeouts(values: Values) -> tuple[float, float]:
@@ -152,7 +203,7 @@ def make_controller(values: Values, arm: Arm) -> "ArmController":
 
 def read_tuning(values: Values, arm: Arm) -> Tuning:
     """The live settings, checked against the arm."""
-    tuning = {field.name: values[field.name] for field in fields(Tuning)}
+    tuning = {each.name: values[each.name] for each in fields(Tuning)}
     tuning["posture"] = arm.per_joint(values, "posture")
     for name in LIMITS_PER_JOINT:
         limits = tuning[name] = arm.per_joint(values, name, repeat=True)

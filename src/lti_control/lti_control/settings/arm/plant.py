@@ -1,5 +1,8 @@
 """The simulated arm's parameters."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 from lti_control.settings.arm import description as shared
@@ -32,11 +35,28 @@ PARAMETERS = (
 INHERITS = {"arm_controller": shared.NAMES_SHARED}
 
 
+@dataclass(frozen=True, eq=False)
+class ArmPlantSettings:
+    """`arm` and `make` are None while the description is yet to come from the topic."""
+
+    arm: Arm | None
+    make: Callable[[], "SimulatedArm"] | None
+    interface: str
+    topic: str
+
+
 def build(values: Values) -> Arm | None:
     """Check what can be checked; None if the description is to come from the topic."""
+    return for_node(values).arm
+
+
+def for_node(values: Values) -> ArmPlantSettings:
+    """All that the node needs."""
+    make = None
     if arm := shared.read_arm(values):
-        make_plant(values, arm)
-    return arm
+        make = partial(make_plant, values, arm)
+        make()
+    return ArmPlantSettings(arm, make, values["command_interface"], shared.command_topic(values))
 
 
 def make_plant(values: Values, arm: Arm) -> "SimulatedArm":

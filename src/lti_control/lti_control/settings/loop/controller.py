@@ -1,20 +1,24 @@
 """The controller's parameters, and the verified design that they give."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from lti_control.arrays import Array
 from lti_control.loop.controller import Controller, determines_state
 from lti_control.loop.laws import Law
+from lti_control.loop.output_range import OutputRange
 from lti_control.loop.references import Reference
 from lti_control.loop.system import Limits, System
-from lti_control.settings.common import START_ENABLED, TIMEOUT, read_timeout
-from lti_control.settings.loop import laws, references
+from lti_control.settings import supervision
+from lti_control.settings.common import read_timeout
+from lti_control.settings.loop import laws, output_range, references
 from lti_control.settings.loop import system as shared
 from lti_control.settings.parameters import Parameter, ParameterError, Values
 from lti_control.settings.robots import wiring
+from lti_control.settings.robots.announcement import announcement
+from lti_control.settings.robots.reference_sources import Sources, read_sources
 from lti_control.settings.text.kinds import VECTOR, choice
 
 SAFE_INPUT = Parameter(
@@ -26,8 +30,8 @@ PARAMETERS = (
     *references.PARAMETERS,
     *shared.live(shared.LIMIT_PARAMETERS),
     SAFE_INPUT,
-    TIMEOUT,
-    START_ENABLED,
+    *output_range.PARAMETERS,
+    *supervision.PARAMETERS,
     Parameter(
         "feedback",
         choice("auto", "estimate", "measurement"),
@@ -36,10 +40,14 @@ PARAMETERS = (
         "file with an observer.",
         "auto",
     ),
-    wiring.SENSORS,
+    *wiring.SENSOR_PARAMETERS,
     *wiring.COMMAND_PARAMETERS,
 )
-INHERITS = {"observer": ("sensors",), "plant": ("input_min", "input_max")}
+INHERITS = {
+    "observer": tuple(parameter.name for parameter in wiring.SENSOR_PARAMETERS),
+    "plant": ("input_min", "input_max"),
+}
+METHODS = laws.METHODS
 _LAW_NAMES = frozenset(parameter.name for parameter in laws.PARAMETERS)
 
 
@@ -60,6 +68,12 @@ class ControllerSettings:
     """`estimate`, `measurement`, or `auto` if either would do."""
     sensors: tuple[wiring.Sensor, ...]
     command: wiring.Command | None
+    sources: Sources = field(default_factory=Sources)
+    output_range: OutputRange | None = None
+    require_guard: bool = False
+    expect_guard: bool = False
+    announcement: Mapping[str, object] = field(default_factory=dict)
+    """What the guard is told."""
 
     def make(self) -> Controller:
         """A step object that has taken no step yet."""
@@ -68,7 +82,10 @@ class ControllerSettings:
 
 def in_company(values: Values, nodes: Sequence[str]) -> dict[str, object]:
     """With an observer in the file, wait for its estimates."""
-    return {"feedback": "estimate"} if "observer" in nodes and values["feedback"] == "auto" else {}
+    implied = supervision.in_company(values, nodes)
+    if "observer" in nodes and values["feedback"] == "auto":
+        implied["feedback"] = "estimate"
+    return implied
 
 
 def build(values: Values) -> ControllerSettings:
@@ -78,18 +95,25 @@ def build(values: Values) -> ControllerSettings:
     law = laws.read_law(system, values, rows)
     laws.check_unused(system, values.updated({"allow_unstable": True}), rows, values.parameters)
     limits = shared.read_limits(values, model.inputs)
+    safe_input = read_safe_input(values, limits)
+    stop = values.updated({"safe_input": safe_input, "model.inputs": model.inputs})
     return ControllerSettings(
         system,
         rows,
         law,
         references.read_reference(values, law),
         limits,
-        read_safe_input(values, limits),
+        safe_input,
         read_timeout(values, system.dt),
         values["start_enabled"],
         _feedback(system, values),
         wiring.read_sensors(values, model.outputs),
         wiring.read_command(values, len(model.inputs)),
+        read_sources(values, law.tracked),
+        output_range.read_output_range(values, model.outputs, system.angles),
+        values["require_guard"],
+        values["expect_guard"],
+        announcement("controller", stop),
     )
 
 
@@ -124,6 +148,8 @@ def retune(
         reference=reference,
         limits=limits,
         timeout=read_timeout(values, system.dt),
+        sources=read_sources(values, law.tracked),
+        output_range=output_range.read_output_range(values, system.model.outputs, system.angles),
     )
 
 

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lti_control.settings.arm import description as arm
-from lti_control.settings.common import ANNOUNCED, ARM_COMMAND_TOPICS, DT, read_timeout
+from lti_control.settings.common import ARM_COMMAND_TOPICS, DT, read_timeout
 from lti_control.settings.loop import system as shared
 from lti_control.settings.loop.controller import SAFE_INPUT, read_safe_input
 from lti_control.settings.parameters import Parameter, Values
 from lti_control.settings.robots import wiring
+from lti_control.settings.robots.announcement import ANNOUNCED
 from lti_control.settings.text.kinds import NAMES, POSITIVE, choice
 
 _MODEL = ("model.A", "model.B", "model.inputs")

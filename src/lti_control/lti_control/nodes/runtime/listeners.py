@@ -1,0 +1,83 @@
+"""Whether a robot listens on the command topics. Our own nodes listen there too."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+
+_NOT_ROBOTS = ("guard", "observer", "recorder", "rosbag2_recorder")
+_UNKNOWN = "_NODE_NAME_UNKNOWN_"  # an endpoint is discovered before its node is
+_ASKING_PERIOD, _ANSWER_TIME = 0.05, 1.0
+
+
+class Listeners:
+    """`ours` holds the names of nodes that are no robot, and may be added to."""
+
+    def __init__(self, node: Node, publishers: Sequence[Publisher]) -> None:
+        self._node, self._publishers = node, publishers
+        self.ours = {*_NOT_ROBOTS, node.get_name()}
+        self._managers: dict[str, _Manager] = {}
+
+    def absent(self) -> str:
+        """Which topic has no robot, or nothing if each has one."""
+        for publisher in self._publishers:
+            if not self._robots(publisher):
+                return f"no robot listens on {publisher.topic_name}"
+        return ""
+
+    def deaf(self) -> str:
+        """As `absent`, but a ros2_control controller subscribes even while it is inactive."""
+        for publisher in self._publishers:
+            for robot in self._robots(publisher):
+                if problem := self._inactive(robot.node_namespace, robot.node_name):
+                    return problem
+        return self.absent()
+
+    def _robots(self, publisher: Publisher) -> list[Any]:
+        readers = self._node.get_subscriptions_info_by_topic(publisher.topic_name)
+        robots = [r for r in readers if r.node_name not in self.ours and r.node_name != _UNKNOWN]
+        matched = publisher.get_subscription_count() > len(readers) - len(robots)
+        return robots if matched else []
+
+    def _inactive(self, namespace: str, name: str) -> str:
+        service = f"{namespace.rstrip('/')}/controller_manager/list_controllers"
+        if service not in self._managers:
+            if service not in dict(self._node.get_service_names_and_types()):
+                return ""
+            try:
+                from controller_manager_msgs.srv import ListControllers
+            except ImportError:
+                return ""
+            self._managers[service] = _Manager(self._node, ListControllers, service)
+        return self._managers[service].inactive(name)
+
+
+class _Manager:
+    """Asks a controller manager for its controllers' states, and never waits for the answer."""
+
+    def __init__(self, node: Node, kind: Any, service: str) -> None:
+        self._client, self._request = node.create_client(kind, service), kind.Request()
+        self._answer: Any = None
+        self._asked_at = 0.0
+        self._states: dict[str, str] | None = None
+
+    def inactive(self, name: str) -> str:
+        self._refresh()
+        if self._states is None:
+            return f"no answer yet from {self._client.srv_name}"
+        state = self._states.get(name, "active")  # a listener that is no controller of it
+        return "" if state == "active" else f"the robot's {name} is {state}"
+
+    def _refresh(self) -> None:
+        waited = time.monotonic() - self._asked_at
+        if self._answer is not None and self._answer.done():
+            self._states = {c.name: c.state for c in self._answer.result().controller}
+            self._answer = None
+        elif self._answer is not None and waited > _ANSWER_TIME:
+            self._client.remove_pending_request(self._answer)
+            self._answer = None
+        if self._answer is None and waited > _ASKING_PERIOD and self._client.service_is_ready():
+            self._answer = self._client.call_async(self._request)
+            self._asked_at = time.monotonic()

@@ -18,6 +18,7 @@ from lti_control.errors import ControlError
 from lti_control.nodes.runtime.topics import make_header
 from lti_control.nodes.runtime.traces import Traces
 from lti_control.settings import catalog, changes
+from lti_control.settings.constants import is_constant
 from lti_control.settings.parameters import ParameterError, Values
 from lti_control.supervision import silence
 
@@ -161,7 +162,7 @@ class ConfiguredNode(Node):
         self.values = self.values.updated(found)
         self._storing = True
         try:
-            self.set_parameters([RosParameter(n, value=self.values.for_ros(n)) for n in found])
+            self.set_parameters([RosParameter(n, value=self.values.as_typed(n)) for n in found])
         finally:
             self._storing = False
 
@@ -183,7 +184,8 @@ class ConfiguredNode(Node):
         values = current.updated(live)
         values = values.updated(implied := self.implied(values, live))
         replaced = {declared[name].replaces for name in live} - {""}
-        return values, {*live, *implied, *(n for n in replaced if values.differs(current, n))}
+        cleared = (name for name in replaced if values.differs(current, name))
+        return values, {*live, *implied, *cleared, *values.moved_by_constants(current)}
 
     def publish_diagnostics(self) -> None:
         """Publish the status now; this also happens once a second."""
@@ -204,10 +206,12 @@ class ConfiguredNode(Node):
 
     def _overrides(self, declared: Collection[str]) -> dict[str, object]:
         """Our share of the command line's parameters. A wildcard brings other nodes' too."""
-        for name in self._parameter_overrides:
-            if not (name in declared or catalog.is_ros_parameter(name) or catalog.owner_of(name)):
+        given = {name: parameter.value for name, parameter in self._parameter_overrides.items()}
+        ours = {name: raw for name, raw in given.items() if name in declared or is_constant(name)}
+        for name in given:
+            if not (name in ours or catalog.is_ros_parameter(name) or catalog.owner_of(name)):
                 raise catalog.unknown_parameter(name, [self.NAME])
-        return {n: given.value for n, given in self._parameter_overrides.items() if n in declared}
+        return ours
 
     def _declare(self) -> None:
         for name, parameter in self.values.parameters.items():
@@ -218,7 +222,7 @@ class ConfiguredNode(Node):
                 additional_constraints=parameter.kind.label + ("" if parameter.live else ", fixed"),
                 dynamic_typing=True,
             )
-            self.declare_parameter(name, self.values.for_ros(name), descriptor, True)
+            self.declare_parameter(name, self.values.as_typed(name), descriptor, True)
 
     def _on_set(self, parameters: list[RosParameter]) -> SetParametersResult:
         # The change is made here and not after the set, as Humble has no post-set callback.

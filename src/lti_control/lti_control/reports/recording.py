@@ -3,7 +3,7 @@
 import csv
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -28,11 +28,19 @@ def check_writable(*paths: Path | None, inputs: Sequence[Path] = ()) -> None:
 
 
 class Recording:
-    """A context manager. The first column is the time; rows after `duration` are left out."""
+    """A context manager. The first column is the time; rows after `duration` are left out.
+
+    A column in `texts` holds indices into its list there, and the file gets the texts themselves.
+    """
 
     def __init__(
-        self, columns: Sequence[str], csv_path: Path | None, duration: float | None
+        self,
+        columns: Sequence[str],
+        csv_path: Path | None,
+        duration: float | None,
+        texts: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
+        self._texts = {columns.index(name): listed for name, listed in (texts or {}).items()}
         self.columns, self.count = list(columns), 0
         self._path, self._end = csv_path, math.inf if duration is None else duration + 1e-9
         self._capacity = max(2000, min(_MOST_ROWS, _MOST_CELLS // len(columns))) // 2 * 2
@@ -56,8 +64,7 @@ class Recording:
             return
         if self._file:
             rows[:, 0] = rows[:, 0].round(9)
-            lines = (",".join(map(repr, row)) + "\n" for row in rows.tolist())
-            self._file.writelines(lines)
+            self._file.writelines(map(self._line, rows.tolist()))
         while self._filled + len(rows) // self._stride + 1 > self._capacity:
             half = self._kept[: self._filled : 2].copy()
             self._kept[: len(half)], self._filled, self._stride = half, len(half), 2 * self._stride
@@ -66,6 +73,19 @@ class Recording:
         self._filled += len(new)
         self.count, self.last = self.count + len(rows), rows[-1]
 
+    def _line(self, row: list[float]) -> str:
+        cells = list(map(repr, row))
+        for column, texts in self._texts.items():
+            cells[column] = _cell(texts[int(row[column])])
+        return ",".join(cells) + "\n"
+
     def table(self) -> Array:
         """The rows, evenly thinned if there were more than a plot can show."""
         return self._kept[: self._filled]
+
+
+def _cell(text: str) -> str:
+    """Quoted where CSV needs it, and never a spreadsheet's formula."""
+    if text.lstrip().startswith(("=", "+", "-", "@")):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if set(text) & set(',"\r\n') else text

@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-import pinocchio as pin
 
 from lti_control.arm.collisions import solids
 from lti_control.arm.collisions.obstacles import Obstacle
@@ -29,6 +28,12 @@ class Layout:
     workspace_max: Vector | None = None
     ignored: Collection[frozenset[str]] = ()  # pairs of links
     postures: Mapping[str, Vector] = field(default_factory=dict)
+
+    def workspace(self, reach: float) -> tuple[Array, Array]:
+        """The box's corners, for drawing: an open side is put `reach` from the base."""
+        low = np.nan_to_num(self.workspace_min or [-math.inf] * 3, neginf=-reach)
+        high = np.nan_to_num(self.workspace_max or [math.inf] * 3, posinf=reach)
+        return np.minimum(low, high), np.maximum(low, high)
 
 
 class Cell:
@@ -88,15 +93,15 @@ class Cell:
         }
         for name, (shape, _) in kept.items():
             if travel := _travel(before[name], obstacles[name]):
-                shape.placement, changed = _placement(obstacles[name]), True
+                shape.placement, changed = obstacles[name].placement(), True
                 self.watch.moved(shape, travel)
         if changed:
             self.revision += 1
 
     def _pair_up(self, name: str, obstacle: Obstacle) -> tuple[Shape, list[Pair]]:
-        shape = Shape(f"obstacle {name}", 0, obstacle.solid(), _placement(obstacle))
+        shape = Shape(f"obstacle {name}", 0, obstacle.solid(), obstacle.placement())
         moving = [part for part in (*self.body.shapes, *self.body.lines) if part.joint]
-        return shape, [Pair(p, shape, self.margin, self._levers.between(p, 0)) for p in moving]
+        return shape, [self._levers.pair(part, shape, self.margin) for part in moving]
 
     def _floored(self) -> list[tuple[Shape, Shape]]:
         if self.layout.floor is None:
@@ -113,11 +118,7 @@ class Cell:
                 if math.isfinite(bound):
                     outside = solids.half_space(sign * direction, sign * bound)
                     wall = Shape(f"workspace_{end} {axis}", 0, outside)
-                    yield Pair(tool, wall, 0.0, self._levers.between(tool, 0), "workspace")
-
-
-def _placement(obstacle: Obstacle) -> pin.SE3:
-    return pin.SE3(obstacle.pose.rotation, obstacle.pose.position)
+                    yield self._levers.pair(tool, wall, 0.0, "workspace")
 
 
 def _travel(before: Obstacle, after: Obstacle) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pinocchio as pin
 
 from lti_control.arm.collisions import solids
 from lti_control.arm.kinematics.poses import Pose, require_finite
@@ -34,6 +35,9 @@ class Obstacle:
 
     def solid(self) -> solids.Solid:
         return KINDS[self.kind](np.array(self.size))
+
+    def placement(self) -> pin.SE3:
+        return pin.SE3(self.pose.rotation, self.pose.position)
 
 
 class Obstacles:

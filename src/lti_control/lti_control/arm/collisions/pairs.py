@@ -17,7 +17,7 @@ class Pair:
     """
 
     def __init__(
-        self, outer: Shape, inner: Shape, margin: float, levers: Array, limit: str = "collision"
+        self, outer: Shape, inner: Shape, margin: float, levers: Array, limit: str
     ) -> None:
         self.outer, self.inner, self.margin, self.levers = outer, inner, margin, levers
         self.first, self.second = outer.name, inner.name
@@ -29,7 +29,7 @@ class Pair:
 
 
 class Levers:
-    """Bounds, for every posture, on how fast each joint moves the points of a shape."""
+    """Makes pairs, with bounds on how fast each joint can move the outer shape's points."""
 
     def __init__(self, chain: Chain) -> None:
         self._chain = chain
@@ -47,11 +47,12 @@ class Levers:
         ]
         self._known: dict[Shape, Array] = {}
 
-    def between(self, outer: Shape, inner_joint: int) -> Array:
-        """For each commanded joint. Those that carry both shapes change no distance."""
+    def pair(self, outer: Shape, inner: Shape, margin: float, limit: str = "collision") -> Pair:
+        """Joints that carry both shapes do not change their distance."""
         if outer not in self._known:
             self._known[outer] = self._of(outer)
-        return self._known[outer][inner_joint:] @ abs(self._chain.coupling[inner_joint:])
+        levers = self._known[outer][inner.joint :] @ abs(self._chain.coupling[inner.joint :])
+        return Pair(outer, inner, margin, levers, limit)
 
     def _of(self, shape: Shape) -> Array:
         """Going inward, the shape stays within `radius` of the hull of `points`."""
@@ -82,6 +83,10 @@ class Gauge:
     def place(self, positions: Vector | Array) -> None:
         q = self._chain.model_positions(positions)
         self._J = pin.computeJointJacobians(self._model, self._data, q).reshape(6, -1)
+
+    def joint_pose(self, joint: int) -> pin.SE3:
+        """In the base frame."""
+        return self._joints[joint]
 
     def pose(self, shape: Shape) -> pin.SE3:
         """In the base frame."""

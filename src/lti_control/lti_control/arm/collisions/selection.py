@@ -1,4 +1,4 @@
-"""Which pairs of links are worth checking, found by trying postures."""
+"""Which pairs of shapes are worth checking, found by trying postures."""
 
 import itertools
 from collections import defaultdict
@@ -15,10 +15,10 @@ from lti_control.arrays import Array
 MEASUREMENTS, FEWEST_POSTURES, MOST_POSTURES = 40_000, 60, 400
 TOUCHING = 1e-3  # m
 ALWAYS = 95  # percent of the postures
-FAR = 0.05  # arm lengths: the nearest that was found is this far beyond the margin
+FAR = 0.05  # arm lengths beyond the margin
+WASTE = 0.02  # the share of all postures that whole hulls may forbid for nothing
+GAIN, TRIED = 5e-3, 40  # m that pieces must add to a distance; postures in which that is tried
 DESCENTS, DESCENT_STEPS = 3, 12
-
-Names = tuple[str, str]
 
 
 @dataclass
@@ -26,7 +26,7 @@ class Selection:
     """The pairs of shapes to check, and for each reason the pairs of links that are not."""
 
     pairs: list[Pair] = field(default_factory=list)
-    dropped: dict[str, list[Names]] = field(default_factory=lambda: defaultdict(list))
+    dropped: dict[str, list[tuple[str, str]]] = field(default_factory=lambda: defaultdict(list))
 
 
 def select(
@@ -45,25 +45,28 @@ def select(
     inward = sorted(shapes, key=lambda shape: -shape.joint)
     for outer, inner in [*itertools.combinations(inward, 2), *floored]:
         if outer.joint != inner.joint:
-            pair = Pair(outer, inner, margin, levers.between(outer, inner.joint))
-            groups[outer.name, inner.name].append(pair)
+            groups[outer.name, inner.name].append(levers.pair(outer, inner, margin))
     for names in list(groups):
-        if frozenset(names) in ignored or _adjacent(chain, *names):
-            selection.dropped["in the SRDF" if frozenset(names) in ignored else "adjacent"].append(
-                names
-            )
+        if frozenset(names) in ignored:
+            selection.dropped["in the SRDF"].append(names)
             del groups[names]
-    survey = _Survey(chain, list(groups.values()))
-    for (names, pairs), distances in zip(groups.items(), survey.distances, strict=True):
-        usual = float(np.percentile(distances, ALWAYS))
+        elif _adjacent(chain, *names):
+            selection.dropped["adjacent"].append(names)
+            del groups[names]
+    survey = _Survey(chain, levers, sum(map(len, groups.values())))
+    for names, whole in groups.items():
+        pairs = {piece: row for pair in whole for piece, row in survey.fitted(pair).items()}
+        # The floor or a wall may leave the arm only a few postures, and must hold all the same.
+        share = ALWAYS if names[1] in chain.mounts else 100
+        usual = float(np.percentile(np.min(list(pairs.values()), axis=0), share))
         if usual < TOUCHING:
             selection.dropped["always near"].append(names)
-        elif survey.stays_apart(pairs, distances, margin):
-            selection.dropped["never near"].append(names)
-        else:
-            for pair in pairs:
+        elif kept := [pair for pair, row in pairs.items() if not survey.stays_apart(pair, row)]:
+            for pair in kept:
                 pair.margin = min(margin, usual / 2)
-            selection.pairs += pairs
+            selection.pairs += kept
+        else:
+            selection.dropped["never near"].append(names)
     return selection
 
 
@@ -80,42 +83,61 @@ def _adjacent(chain: Chain, first: str, second: str) -> bool:
     )
 
 
-class _Survey:
-    """The least distance within each group of pairs, in random postures."""
+def _gains(gauge: Gauge, whole: Pair, pieces: list[Pair]) -> bool:
+    wanted = max(gauge.distance(whole), 0.0) + GAIN
+    return all(gauge.distance(piece) > wanted for piece in pieces)
 
-    def __init__(self, chain: Chain, groups: list[list[Pair]]) -> None:
-        self._chain, self._gauge = chain, Gauge(chain)
-        size = sum(map(len, groups))
+
+class _Survey:
+    """Random postures, as many as there is time for with that many pairs."""
+
+    def __init__(self, chain: Chain, levers: Levers, size: int) -> None:
+        self._chain, self._levers, self._gauge = chain, levers, Gauge(chain)
         count = min(max(MEASUREMENTS // size, FEWEST_POSTURES), MOST_POSTURES) if size else 0
         generator = np.random.default_rng(0)
-        self._postures = np.array([chain.random_positions(generator) for _ in range(count)])
-        self._lower, self._upper = np.array(
-            [[joint.lower, joint.upper] for joint in chain.joints]
-        ).T
-        self.distances = np.zeros((len(groups), count))
-        for column, posture in zip(self.distances.T, self._postures, strict=True):
-            self._gauge.place(posture)
-            column[:] = [min(map(self._gauge.distance, pairs)) for pairs in groups]
+        self._postures = [np.array(chain.random_positions(generator)) for _ in range(count)]
+        self._gauges = [Gauge(chain) for _ in self._postures]
+        for gauge, posture in zip(self._gauges, self._postures, strict=True):
+            gauge.place(posture)
+        self._lower, self._upper = np.array([[j.lower, j.upper] for j in chain.joints]).T
 
-    def stays_apart(self, pairs: list[Pair], distances: Array, margin: float) -> bool:
-        """Samples cover one or two joints densely. With more, they only count if far apart."""
-        dense = np.count_nonzero(pairs[0].levers) <= 2 and pairs[0].inner.joint
-        enough = TOUCHING if dense else margin + FAR * self._chain.length
+    def fitted(self, pair: Pair) -> dict[Pair, Array]:
+        """The pair's distance in each posture; or that of its pieces, if its hulls are too fat."""
+        distances = self._distances(pair)
+        near = [self._gauges[i] for i in np.flatnonzero(distances < max(pair.margin, TOUCHING))]
+        if pair.inner.solid.is_plane or len(near) <= WASTE * len(distances):
+            return {pair: distances}
+        pieces = [
+            self._levers.pair(outer, inner, pair.margin)
+            for outer, inner in itertools.product(pair.outer.pieces, pair.inner.pieces)
+        ]
+        tried = near[:TRIED]
+        freed = [gauge for gauge in tried if _gains(gauge, pair, pieces)]
+        if len(freed) / len(tried) * len(near) <= WASTE * len(distances):
+            return {pair: distances}
+        return {piece: self._distances(piece) for piece in pieces}
+
+    def stays_apart(self, pair: Pair, distances: Array) -> bool:
+        """The postures cover one or two joints densely. Over more, a wide berth is asked for."""
         if np.ptp(distances) < 1e-5:  # no joint changes it
             return True
-        starts = self._postures[np.argsort(distances)[:DESCENTS]]
-        return all(self._descend(pairs, start, enough) for start in starts)
+        if pair.inner.solid.is_plane:
+            return False
+        dense = np.count_nonzero(pair.levers) <= 2 and pair.inner.name in self._chain.mounts
+        enough = TOUCHING if dense else pair.margin + FAR * self._chain.length
+        starts = np.argsort(distances)[:DESCENTS]
+        return all(self._descend(pair, self._postures[start], enough) for start in starts)
 
-    def _descend(self, pairs: list[Pair], q: Array, enough: float) -> bool:
-        """Whether they are still `enough` apart all the way down the gradient."""
+    def _distances(self, pair: Pair) -> Array:
+        return np.array([gauge.distance(pair) for gauge in self._gauges])
+
+    def _descend(self, pair: Pair, q: Array, enough: float) -> bool:
+        """Whether the two are `enough` apart all the way down the gradient."""
         for step in np.geomspace(0.4, 0.02, DESCENT_STEPS):
             self._gauge.place(q)
-            nearest = min(pairs, key=self._gauge.distance)
-            if self._gauge.distance(nearest) < enough:
+            if self._gauge.distance(pair) < enough:
                 return False
-            gradient = self._gauge.gradient(nearest)
-            gradient[np.where(gradient > 0, q <= self._lower, q >= self._upper)] = 0.0
-            q = (q - step * gradient / (np.linalg.norm(gradient) + 1e-12)).clip(
-                self._lower, self._upper
-            )
+            slope = self._gauge.gradient(pair)
+            slope[np.where(slope > 0, q <= self._lower, q >= self._upper)] = 0.0
+            q = (q - step * slope / (np.linalg.norm(slope) + 1e-12)).clip(self._lower, self._upper)
         return True

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from xml.etree.ElementTree import Element
 
 import numpy as np
 import pinocchio as pin
 
 from lti_control.arm.collisions import solids
-from lti_control.arm.collisions.meshes import read_vertices
+from lti_control.arm.collisions.meshes import read_mesh
 from lti_control.arm.collisions.side_links import side_mounts
 from lti_control.arm.collisions.solids import Solid
 from lti_control.arm.kinematics.chain import Chain
@@ -21,6 +21,8 @@ from lti_control.errors import ControlError
 
 SWEEP = 0.15  # m: how much wider than itself a finger may be taken, to cover it in every opening
 
+_Load = Callable[[str, tuple[float, ...]], Solid]
+
 
 @dataclass(eq=False)
 class Shape:
@@ -30,6 +32,12 @@ class Shape:
     joint: int
     solid: Solid
     placement: pin.SE3 | None = None  # in the joint's frame, unless the solid is given in it
+
+    @cached_property
+    def pieces(self) -> list["Shape"]:
+        """A mesh in a few parts; any other shape whole."""
+        parts = self.solid.pieces()
+        return [Shape(self.name, self.joint, part, self.placement) for part in parts] or [self]
 
     def cloud(self) -> Array:
         """Points in the joint's frame whose hull holds the shape."""
@@ -67,9 +75,7 @@ def read_body(chain: Chain, with_shapes: bool = True) -> Body:
     return body
 
 
-def _parts(
-    link: str, element: Element, body: Body, load: Callable[[str], Solid]
-) -> list[tuple[Solid, pin.SE3]]:
+def _parts(link: str, element: Element, body: Body, load: _Load) -> list[tuple[Solid, pin.SE3]]:
     parts = []
     for collision in element.findall("collision"):
         try:
@@ -79,7 +85,7 @@ def _parts(
     return parts
 
 
-def _solid(collision: Element, load: Callable[[str], Solid]) -> Solid:
+def _solid(collision: Element, load: _Load) -> Solid:
     geometry = collision.find("geometry")
     if geometry is None or len(geometry) == 0:
         raise ControlError("its <collision> has no <geometry>")
@@ -102,15 +108,14 @@ def _solid(collision: Element, load: Callable[[str], Solid]) -> Solid:
         return solids.cylinder(np.concatenate([diameter, diameter, sizes("length", 1)]))
     if kind == "mesh":
         scale = read_numbers(geometry, "its shape", kind, "scale", [1.0] * 3)
-        mesh = load(geometry[0].get("filename", ""))
-        return mesh if scale == [1.0] * 3 else solids.hull(mesh.points * scale)
+        return load(geometry[0].get("filename", ""), tuple(scale))
     raise ControlError(f"<{kind}> is no shape of a URDF")
 
 
-def _mesh(name: str) -> Solid:
+def _mesh(name: str, scale: tuple[float, ...]) -> Solid:
     if (path := find_mesh(name)) is None:
         raise ControlError(f"the mesh {name} is not found")
-    return solids.hull(read_vertices(path))
+    return read_mesh(path, scale)
 
 
 def _mounted(

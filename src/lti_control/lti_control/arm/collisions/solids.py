@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import coal
@@ -21,6 +22,11 @@ class Solid(NamedTuple):
     geometry: coal.CollisionGeometry
     points: Array
     radius: float = 0.0
+    pieces: Callable[[], list["Solid"]] = list  # smaller hulls that together hold a mesh
+
+    @property
+    def is_plane(self) -> bool:
+        return math.isinf(self.radius)
 
     def cloud(self, placement: pin.SE3) -> Array:
         """Points whose hull holds the solid, round parts included, in an outer frame."""
@@ -58,16 +64,20 @@ def cylinder(size: Array) -> Solid:
 
 
 def hull(points: Array) -> Solid:
-    points = np.unique(points, axis=0)
-    shaken = points + np.random.default_rng(0).uniform(-_JITTER, _JITTER, points.shape)
+    rows = np.ascontiguousarray(points, dtype=float).view("V24")  # sorts ten times as fast
+    points = np.unique(rows).view(float).reshape(-1, 3)
     cloud = coal.StdVec_Vec3s()
-    cloud.extend(list(shaken))
+    cloud.extend(list(shaken(points)))
     try:
         convex = coal.ConvexBase.convexHull(cloud, False, "Qt Pp")
     except (ValueError, RuntimeError):  # three points, or the tip of a very fine cone
         low, high = points.min(axis=0), points.max(axis=0)
         return hull((low + high) / 2 + _CORNERS * (high - low + 10 * _JITTER))
     return Solid(convex, np.array(convex.points()))
+
+
+def shaken(points: Array) -> Array:
+    return points + np.random.default_rng(0).uniform(-_JITTER, _JITTER, points.shape)
 
 
 def half_space(outward: Array, offset: float) -> Solid:

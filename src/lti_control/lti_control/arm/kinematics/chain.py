@@ -49,6 +49,7 @@ class Chain:
         self._data = self.model.createData()
         self._couple()
         self._on_base, self._on_tool = _fixed_to(robot, self.base), _fixed_to(robot, self.tip)
+        self.fixed_to_base = list(self._on_base)  # the base first
         self.length = self._length()
 
     def _check_joints(self) -> None:

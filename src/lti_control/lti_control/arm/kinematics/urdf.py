@@ -15,6 +15,14 @@ from lti_control.errors import ControlError
 MAX_URDF_BYTES = 20_000_000
 
 
+class EndError(ControlError):
+    """A chain's `end`, which is base_link or tip_link, is wrong or missing."""
+
+    def __init__(self, end: str, reason: str) -> None:
+        super().__init__(f"{end}: {reason}")
+        self.end, self.reason = end, reason
+
+
 def read_description(path: Path, arguments: Mapping[str, str] | None = None) -> str:
     """The URDF text of a file. A xacro file is expanded, with `arguments`."""
     robot = read_robot(path, "URDF", arguments)
@@ -154,17 +162,14 @@ class Robot:
     def _linked(self, joint: ElementTree.Element, end: str) -> str:
         element = joint.find(end)
         link = "" if element is None else element.get("link", "")
-        self._require(link, f"the {end} of joint {joint.get('name')!r}")
+        if link not in self.links:
+            raise ControlError(f"the {end} of joint {joint.get('name')!r}: {self._lacks(link)}")
         return link
 
-    def _require(self, link: str, role: str) -> None:
-        if link not in self._joints:
-            close = difflib.get_close_matches(link, self._joints, n=1)
-            hint = f" (did you mean {close[0]!r}?)" if close else ""
-            raise ControlError(
-                f"{role}: the URDF has no link {link!r}{hint}; "
-                f"its links are {', '.join(self._joints)}"
-            )
+    def _lacks(self, link: str) -> str:
+        close = difflib.get_close_matches(link, self.links, n=1)
+        hint = f" (did you mean {close[0]!r}?)" if close else ""
+        return f"the URDF has no link {link!r}{hint}; its links are {', '.join(self.links)}"
 
     def _only_leaf(self) -> str:
         """The end of a robot that does not branch."""
@@ -174,9 +179,7 @@ class Robot:
             if not any(joint.forward for joint in joints)
         ]
         if len(leaves) != 1:
-            raise ControlError(
-                f"tip_link: is needed, as the URDF branches into {', '.join(leaves)}"
-            )
+            raise EndError("tip_link", f"is needed, as the URDF branches into {', '.join(leaves)}")
         return leaves[0]
 
     def walk(self, start: str, fixed_only: bool = False) -> Iterator[Joint]:
@@ -204,8 +207,9 @@ class Robot:
 
     def joints_between(self, base: str, tip: str) -> list[Joint]:
         """The joints from `base` to `tip`, in that order."""
-        self._require(base, "base_link")
-        self._require(tip, "tip_link")
+        for end, link in (("base_link", base), ("tip_link", tip)):
+            if link not in self.links:
+                raise EndError(end, self._lacks(link))
         arrival = {joint.end: joint for joint in self.walk(base)}
         joints, link = [], tip
         while link != base:

@@ -3,9 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lti_control.arm.kinematics.urdf import split_arguments
 from lti_control.errors import ControlError
-from lti_control.settings.arm.description import Arm, between
+from lti_control.settings.arm.description import Arm, between, xacro_arguments
 from lti_control.settings.parameters import Parameter, ParameterError, Values, blame
 from lti_control.settings.text.kinds import FLAG, PATH, POSITIVE, VECTOR, Kind
 from lti_control.settings.text.numbers import quote
@@ -80,9 +79,8 @@ def make_cell(values: Values, arm: Arm) -> "Cell":
 
     srdf = Srdf(set(), {})
     if values["srdf"]:
-        arguments = split_arguments(values["xacro_arguments"] or ())
         with blame("srdf"):
-            srdf = read_srdf(Path(values["srdf"]), arm.chain, arguments)
+            srdf = read_srdf(Path(values["srdf"]), arm.chain, xacro_arguments(values))
     layout = Layout(
         values["collisions"] != "false",
         values["collision_margin"],

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lti_control.arm.kinematics.urdf import Robot, read_description
+from lti_control.arm.kinematics.joints import commanded_joints
+from lti_control.arm.kinematics.urdf import EndError, Robot, read_description, split_arguments
 from lti_control.errors import ControlError
 from lti_control.settings.common import ARM_COMMAND_TOPICS, COMMAND_TOPIC, DT
 from lti_control.settings.parameters import Parameter, ParameterError, Values, blame
@@ -92,7 +93,12 @@ def count_joints(values: Values) -> int | None:
         return len(values["joints"] or ()) or None
     robot = Robot(description)
     joints = robot.joints_between(*robot.ends(values["base_link"], values["tip_link"]))
-    return sum(joint.kind != "fixed" for joint in joints) or None
+    return len(commanded_joints(robot, joints)[0]) or None
+
+
+def xacro_arguments(values: Values) -> dict[str, str]:
+    with blame("xacro_arguments"):
+        return split_arguments(values["xacro_arguments"] or ())
 
 
 def _description(values: Values) -> str | None:
@@ -100,12 +106,9 @@ def _description(values: Values) -> str | None:
         return values["robot_description"]
     if values["robot_description"]:
         raise ParameterError("urdf", "is given along with robot_description; give one of them")
-    arguments = [text.partition(":=") for text in values["xacro_arguments"] or ()]
-    for name, separator, _ in arguments:
-        if not separator:
-            raise ParameterError("xacro_arguments", f"expected NAME:=VALUE, got {name!r}")
+    arguments = xacro_arguments(values)
     with blame("urdf"):
-        return read_description(Path(values["urdf"]), {name: value for name, _, value in arguments})
+        return read_description(Path(values["urdf"]), arguments)
 
 
 def arm_from(description: str, values: Values) -> Arm:
@@ -114,11 +117,8 @@ def arm_from(description: str, values: Values) -> Arm:
 
     try:
         chain = Chain(description, values["base_link"], values["tip_link"])
-    except ControlError as error:
-        name, _, reason = str(error).partition(": ")
-        if name in ("base_link", "tip_link"):
-            raise ParameterError(name, reason) from None
-        raise
+    except EndError as error:
+        raise ParameterError(error.end, error.reason) from None
     joints = list(values["joints"] or chain.names)
     if sorted(joints) != sorted(chain.names):
         raise ParameterError(

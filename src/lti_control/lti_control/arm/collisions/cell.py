@@ -3,14 +3,15 @@
 import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
 from lti_control.arm.collisions import solids
 from lti_control.arm.collisions.obstacles import Obstacle
 from lti_control.arm.collisions.pairs import Levers, Pair
-from lti_control.arm.collisions.selection import select
-from lti_control.arm.collisions.shapes import Shape, read_body
+from lti_control.arm.collisions.selection import Selection, select
+from lti_control.arm.collisions.shapes import Body, Shape, read_body
 from lti_control.arm.collisions.watch import Clearance, Near, Watch
 from lti_control.arm.kinematics.chain import Chain
 from lti_control.arm.kinematics.poses import Vector
@@ -42,11 +43,14 @@ class Cell:
     def __init__(self, chain: Chain, layout: Layout | None = None) -> None:
         self.chain, self.layout = chain, layout or Layout()
         self.margin, self.postures = self.layout.margin, self.layout.postures
-        self.body = read_body(chain, self.layout.shapes)
-        self._levers = Levers(chain)
-        self.selection = select(
-            chain, self.body.shapes, self._floored(), self.margin, self.layout.ignored
+        self.body, self.selection = _survey(
+            chain,
+            self.layout.shapes,
+            self.margin,
+            self.layout.floor,
+            frozenset(self.layout.ignored),
         )
+        self._levers = Levers(chain)
         self._lasting = [*self.selection.pairs, *self._workspace()]
         self.obstacles: Mapping[str, Obstacle] = {}
         self._obstacle_pairs: dict[str, tuple[Shape, list[Pair]]] = {}
@@ -103,12 +107,6 @@ class Cell:
         moving = [part for part in (*self.body.shapes, *self.body.lines) if part.joint]
         return shape, [self._levers.pair(part, shape, self.margin) for part in moving]
 
-    def _floored(self) -> list[tuple[Shape, Shape]]:
-        if self.layout.floor is None:
-            return []
-        floor = Shape("floor", 0, solids.half_space(np.eye(3)[2], self.layout.floor))
-        return [(part, floor) for part in (*self.body.shapes, *self.body.frames)]
-
     def _workspace(self) -> Iterator[Pair]:
         joint, placement = self.chain.mounts[self.chain.tip]
         tool = Shape(self.chain.tip, joint, solids.sphere(0.0), placement)
@@ -119,6 +117,21 @@ class Cell:
                     outside = solids.half_space(sign * direction, sign * bound)
                     wall = Shape(f"workspace_{end} {axis}", 0, outside)
                     yield self._levers.pair(tool, wall, 0.0, "workspace")
+
+
+@lru_cache(maxsize=4)  # a configuration is checked first and run then
+def _survey(
+    chain: Chain,
+    shapes: bool,
+    margin: float,
+    floor: float | None,
+    ignored: frozenset[frozenset[str]],
+) -> tuple[Body, Selection]:
+    body, floored = read_body(chain, shapes), []
+    if floor is not None:
+        ground = Shape("floor", 0, solids.half_space(np.eye(3)[2], floor))
+        floored = [(part, ground) for part in (*body.shapes, *body.frames)]
+    return body, select(chain, body.shapes, floored, margin, ignored)
 
 
 def _travel(before: Obstacle, after: Obstacle) -> float:

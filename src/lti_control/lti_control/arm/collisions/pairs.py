@@ -35,10 +35,10 @@ class Levers:
         self._chain = chain
         model, data = chain.model, chain.model.createData()
         pin.computeJointJacobians(model, data, np.zeros(model.nv))
-        self._axes = [np.zeros(3)] + [
-            data.oMi[j].rotation.T @ data.J.reshape(6, -1)[3:, j - 1]
-            for j in range(1, model.njoints)
-        ]  # in each joint's own frame, and zero for one that slides
+        # At zero positions, and then in each joint's own frame; zero for a joint that slides.
+        self._base_axes = data.J.reshape(6, -1)[3:].T.copy()
+        self._axes = [np.zeros(3)]
+        self._axes += [axis @ data.oMi[j].rotation for j, axis in enumerate(self._base_axes, 1)]
         ends = np.array([[joint.lower, joint.upper] for joint in chain.joints]).clip(-1e3, 1e3)
         positions = np.abs([chain.model_positions(end) for end in ends.T]).max(axis=0)
         self._travels = [0.0] + [
@@ -48,11 +48,19 @@ class Levers:
         self._known: dict[Shape, Array] = {}
 
     def pair(self, outer: Shape, inner: Shape, margin: float, limit: str = "collision") -> Pair:
-        """Joints that carry both shapes do not change their distance."""
         if outer not in self._known:
             self._known[outer] = self._of(outer)
-        levers = self._known[outer][inner.joint :] @ abs(self._chain.coupling[inner.joint :])
-        return Pair(outer, inner, margin, levers, limit)
+        levers = self._known[outer].copy()
+        levers[: self._without_effect(inner)] = 0.0
+        return Pair(outer, inner, margin, levers @ abs(self._chain.coupling), limit)
+
+    def _without_effect(self, inner: Shape) -> int:
+        """How many of the first joints carry a shape, or only turn about a plane's normal."""
+        if not inner.solid.is_plane:
+            return inner.joint
+        sines = np.linalg.norm(np.cross(self._base_axes, inner.solid.geometry.n), axis=1)
+        turning = self._base_axes.any(axis=1)
+        return int(np.argmin([*(turning & (sines < 1e-9)), False]))
 
     def _of(self, shape: Shape) -> Array:
         """Going inward, the shape stays within `radius` of the hull of `points`."""

@@ -60,7 +60,7 @@ class Frames:
 
     def deadline(self) -> float:
         """Until when, by `time.monotonic`, a message that comes now may wait for its frame."""
-        end = time.monotonic() + self._node.values["transform_timeout"]
+        end = time.monotonic() + self._node.settings.transform_timeout
         return max(end, self._listener.began + DISCOVERY) if self._listener else end
 
     def when_known(
@@ -158,7 +158,7 @@ class _Listener:
             found = self._buffer.lookup_transform(anchor, frame, Time())
             newest = nanoseconds(found.header.stamp)  # zero if it is static
             age = (self._node.stamp() - newest) / 1e9
-            if newest and abs(age) > self._node.values["transform_timeout"]:
+            if newest and abs(age) > self._node.settings.transform_timeout:
                 when = (
                     f"{age:.3g} s old" if age > 0 else f"from {-age:.3g} s ahead; check the clocks"
                 )
@@ -174,5 +174,5 @@ class _Listener:
 
     def _before_listening(self, anchor: str, frame: str, stamp: int, newest: int) -> bool:
         """The first messages are older than all that was heard. They get the newest transform."""
-        recent = 0 < newest - stamp < (DISCOVERY + self._node.values["transform_timeout"]) * 1e9
+        recent = 0 < newest - stamp < (DISCOVERY + self._node.settings.transform_timeout) * 1e9
         return recent and not self._buffer.can_transform(anchor, frame, Time(nanoseconds=stamp))

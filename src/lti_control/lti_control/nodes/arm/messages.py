@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
+import numpy as np
 from geometry_msgs import msg
 from std_msgs.msg import String
 
@@ -14,13 +15,21 @@ from lti_control.settings.arm.description import Arm
 
 
 def read_poses(controller: ArmController, frame: str, poses: Iterable[msg.Pose]) -> list[Pose]:
-    """Poses in the base frame. A frame on the tool counts where it is now."""
-    origin = controller.chain.frame_pose(frame, controller.arm.tool)
+    """Poses in the base frame, from a link of the chain. One on the tool counts where it is now."""
+    return poses_from(controller.chain.frame_pose(frame, controller.arm.tool), poses)
+
+
+def poses_from(frame: Pose, poses: Iterable[msg.Pose]) -> list[Pose]:
+    """Poses in the base frame, from a frame that is there."""
     parts = ((pose.position, pose.orientation) for pose in poses)
     return [
-        origin.compose(Pose.from_quaternion((p.x, p.y, p.z), (q.x, q.y, q.z, q.w)))
-        for p, q in parts
+        frame.compose(Pose.from_quaternion((p.x, p.y, p.z), (q.x, q.y, q.z, q.w))) for p, q in parts
     ]
+
+
+def twist_from(frame: Pose, twist: msg.Twist) -> Vector:
+    """A twist in the base's axes, from the axes of a frame that is there."""
+    return np.reshape(read_twist(twist), (2, 3)).dot(frame.rotation.T).ravel().tolist()
 
 
 def read_twist(twist: msg.Twist) -> Vector:

@@ -19,10 +19,11 @@ _COMMANDS = {
     "simulate": "Run a config without ROS, as fast as it goes.",
     "run": "Run a config's nodes over ROS, in one process.",
     "tune": "Set several parameters of a running node at once.",
+    "view": "Show running nodes in a browser, and tune them.",
     "examples": "List the shipped configs, or copy one out to edit.",
     "linearize": "Turn a URDF and an equilibrium into a config.",
 }
-_TALK_TO_ROS = ("run", "tune")
+_TALK_TO_ROS = ("run", "tune", "view")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,0 +1,1 @@
+"""The running nodes, as another process sees them."""

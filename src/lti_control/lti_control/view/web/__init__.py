@@ -1,0 +1,1 @@
+"""The server: who may enter, and what the socket carries."""

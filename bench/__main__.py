@@ -5,9 +5,21 @@ import importlib
 import os
 import sys
 
+from lti_control.nodes.runtime.transport import without_shared_memory
 from lti_control.threads import use_one_blas_thread
 
-GROUPS = ("latency", "kilohertz", "arm", "simulation", "design", "footprint", "soak")
+GROUPS = (
+    "latency",
+    "kilohertz",
+    "arm",
+    "cell",
+    "simulation",
+    "design",
+    "identify",
+    "view",
+    "footprint",
+    "soak",
+)
 HEADER = ["Work", "Ours", "Peer", "Peer's", "Ratio", "Target"]
 
 
@@ -23,10 +35,12 @@ def main() -> int:
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     print("| " + " | ".join(HEADER) + " |\n|" + "---|" * len(HEADER), flush=True)
     missed = 0
-    for group in arguments.groups or GROUPS:
-        for row in importlib.import_module(f"bench.{group}").rows(arguments.quick):
-            print("| " + " | ".join(row.cells()) + " |", flush=True)
-            missed += not row.holds
+    with without_shared_memory():  # the peers' processes too
+        for group in arguments.groups or GROUPS:
+            for row in importlib.import_module(f"bench.{group}").rows(arguments.quick):
+                print("| " + " | ".join(row.cells()) + " |", flush=True)
+                if not row.holds:
+                    missed += 1
     return int(missed > 0)
 
 

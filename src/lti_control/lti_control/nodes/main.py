@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from lti_control.errors import ControlError
+from lti_control.nodes.runtime.transport import without_shared_memory
 from lti_control.threads import use_one_blas_thread
 
 _MODULES = {
@@ -32,6 +33,11 @@ def run_node(name: str) -> int:
     use_one_blas_thread()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: sys.exit(0))  # while importing, nothing needs stopping
+    with without_shared_memory():
+        return _run(name)
+
+
+def _run(name: str) -> int:
     from lti_control.nodes.runtime.spin import ros_session
 
     files = [b for a, b in zip(sys.argv, sys.argv[1:], strict=False) if a == "--params-file"]

@@ -73,7 +73,10 @@ def test_a_plant_may_be_heavier_than_its_controller_believes(load, change):
         (("m: 2", "m: 4*b"), "depends on itself, in the cycle "),
         (("m: 2", "m: m"), "line 6: constants.m: depends on itself, in the cycle m = 'm'"),
         (("m: 2", "m: 0"), "line 11: model.A: division by zero (in '-b/m' of"),
-        (("b: m/4", "b: M/4"), "line 7: constants.b: unknown name 'M'; did you mean 'm'?"),
+        (
+            ("b: m/4", "b: M/4"),
+            "line 7: constants.b: cannot read 'M' as a number: unknown name; did you mean 'm'?",
+        ),
         (("m: 2", "m: 2,5"), "a decimal comma"),
         (("m: 2", "m: 3 -1"), "is 2 numbers"),
         (("m: 2", "m: 2\n      pi: 3"), "formulas already know 'pi'"),

@@ -75,9 +75,12 @@ def test_a_formula_means_what_it_does_in_its_language(text, expected):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("0 1; 0 -b/m", "unknown name 'm'; define it as constants.m (in '0 1; 0 -b/m')"),
+        (
+            "0 1; 0 -b/m",
+            "cannot read 'm' as a number: unknown name; define it as constants.m (in '0 1;",
+        ),
         ("1/j_", "did you mean 'J'?"),
-        ("1/I", "unknown name 'I'"),
+        ("1/I", "cannot read 'I' as a number: unknown name"),
         ("1 + b/(a - 2)", "division by zero (in 'b/(a - 2)' of '1 + b/(a - 2)')"),
         ("0^-1", "division by zero"),
         ("9^9^9^9", "too large"),

@@ -46,7 +46,7 @@ class Mechanism:
 
     def __init__(self, description: str) -> None:
         robot = Robot(description)
-        self.root = robot.root
+        self.robot, self.root = robot, robot.root
         self.joints = {
             name: _describe(robot, joint)
             for name, joint in robot.joints.items()

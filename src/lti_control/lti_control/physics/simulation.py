@@ -1,7 +1,8 @@
 """A URDF in MuJoCo, behind the command interfaces of a ros2_control robot."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import mujoco
 import numpy as np
@@ -9,14 +10,33 @@ import numpy as np
 from lti_control.arrays import Array
 from lti_control.errors import ControlError
 from lti_control.physics.mechanism import Mechanism
+from lti_control.physics.world import FreeBase, compile_model, stand_on_ground
 
 LONGEST_SUBSTEP = 0.001  # s
 SERVO_BANDWIDTH = 100.0  # rad/s, of the drives that follow position and velocity commands
 SERVO_LEAD = 0.05  # rad or m: how far a velocity drive's target may run ahead of a blocked joint
 
 
+class Inertial(NamedTuple):
+    """What an ideal IMU reads, in its link's axes."""
+
+    orientation: Array  # x, y, z, w
+    angular_velocity: Array
+    linear_acceleration: Array  # 9.81 upward at rest
+
+
+class BaseState(NamedTuple):
+    """Where a free base truly is, and its velocities in its own axes."""
+
+    position: Array
+    orientation: Array  # x, y, z, w
+    linear: Array
+    angular: Array
+
+
 class Simulation:
-    """Rigid-body dynamics with gravity, damping, friction and joint stops, but no contacts.
+    """Rigid-body dynamics with gravity, damping, friction and joint stops. Only a free base has
+    contacts, and those are with the ground.
 
     The `commanded` joints keep their last command, and the others swing freely. An effort acts
     directly. A position or velocity goes to a drive that knows the inertia but not the weight,
@@ -30,18 +50,24 @@ class Simulation:
         interface: str,
         dt: float,
         initial_positions: Mapping[str, float],
+        base: FreeBase | None = None,
+        imu_link: str | None = None,
     ) -> None:
-        self.names = list(mechanism.joints)
-        self._interface = interface
-        self._model = model = _compile(mechanism)
+        self.mechanism, self.dt, self.names = mechanism, dt, list(mechanism.joints)
+        self.on_step: Callable[[], None] | None = None
+        self._interface, self._is_sensed = interface, bool(base or imu_link)
+        self._model = model = compile_model(mechanism, commanded, base, imu_link)
         self._data = mujoco.MjData(model)
         self._substeps = math.ceil(dt / LONGEST_SUBSTEP - 1e-9)
         model.opt.timestep = dt / self._substeps
-        # Every joint has one degree of freedom, so its number indexes positions and speeds too.
-        self._order = np.array([model.joint(name).id for name in self.names])
-        self._driven = np.array([model.joint(name).id for name in commanded])
-        self._start = np.zeros(model.nq)
-        self._start[self._order] = [initial_positions.get(name, 0.0) for name in self.names]
+        # A free base comes first, and has one more position than it has speeds.
+        self._order = np.array([model.joint(name).dofadr[0] for name in self.names])
+        self._driven = np.array([model.joint(name).dofadr[0] for name in commanded])
+        self._q = self._data.qpos[model.nq - model.nv :]
+        self._q[self._order] = [initial_positions.get(name, 0.0) for name in self.names]
+        if base:
+            stand_on_ground(model, self._data, base)
+        self._start = self._data.qpos.copy()
         self._max_effort = np.array([mechanism.joints[name].effort for name in commanded])
         self._max_speed = np.array([mechanism.joints[name].velocity for name in commanded])
         if interface != "effort":  # a drive overcomes its own joint's friction
@@ -53,14 +79,14 @@ class Simulation:
         mujoco.mj_resetData(self._model, self._data)
         self._data.qpos[:] = self._start
         mujoco.mj_forward(self._model, self._data)
-        self._target = self._start[self._driven]
+        self._target = self._q[self._driven]
         holds_position = self._interface == "position"
         self._command = self._target.copy() if holds_position else np.zeros(len(self._driven))
         self._pushed_substeps = 0
 
     @property
     def positions(self) -> Array:
-        return self._data.qpos[self._order]
+        return self._q[self._order]
 
     @property
     def velocities(self) -> Array:
@@ -69,6 +95,22 @@ class Simulation:
     @property
     def efforts(self) -> Array:
         return self._data.qfrc_applied[self._order]
+
+    @property
+    def imu(self) -> Inertial:
+        readings = self._data.sensordata.copy()
+        return Inertial(readings[[1, 2, 3, 0]], readings[4:7], readings[7:10])
+
+    @property
+    def base(self) -> BaseState:
+        q, v = self._data.qpos.copy(), self._data.qvel.copy()
+        R = self._data.xmat[1].reshape(3, 3)
+        return BaseState(q[:3], q[[4, 5, 6, 3]], R.T @ v[:3], v[3:6])
+
+    def pose(self, link: str) -> tuple[Array, Array]:
+        """A link's position and rotation matrix in the world."""
+        body = self._data.body(link)
+        return body.xpos.copy(), body.xmat.reshape(3, 3).copy()
 
     def command(self, values: Sequence[float]) -> None:
         """Follow these values, one a commanded joint, until others come."""
@@ -87,7 +129,7 @@ class Simulation:
         return bodies[link]
 
     def push(self, link: str, wrench: Sequence[float], duration: float) -> None:
-        """Apply a force and a torque, in the root's axes, at the link's centre of mass."""
+        """Apply a force and a torque, in the world's axes, at the link's centre of mass."""
         body = self.body(link)
         if not all(map(math.isfinite, wrench)):
             raise ControlError("a value is NaN or infinite")
@@ -109,6 +151,10 @@ class Simulation:
         if data.time < start + (self._substeps - 0.5) * self._model.opt.timestep:
             self.reset()  # MuJoCo has started afresh, but from all-zero positions
             raise ControlError("the simulation diverged, and is back at its initial positions")
+        if self._is_sensed:  # a step leaves the sensors and the poses as they were before it
+            mujoco.mj_forward(self._model, data)
+        if self.on_step:
+            self.on_step()
 
     def _share(self, effort: Array) -> Array:
         """When one drive is at its limit, all accelerate less. Clipping it alone is unstable."""
@@ -125,7 +171,7 @@ class Simulation:
         return np.linalg.inv(solved[:, self._driven])
 
     def _servo_acceleration(self) -> Array:
-        q, v = self._data.qpos[self._driven], self._data.qvel[self._driven]
+        q, v = self._q[self._driven], self._data.qvel[self._driven]
         if self._interface == "position":
             self._target, speed = self._command, np.zeros(len(q))
         else:
@@ -139,16 +185,3 @@ class Simulation:
 
 def _within(values: Array, limit: Array | float) -> Array:
     return np.minimum(np.maximum(values, -limit), limit)
-
-
-def _compile(mechanism: Mechanism) -> mujoco.MjModel:
-    mujoco.set_mju_user_warning(lambda _: None)  # or it writes a log file into the working folder
-    try:
-        spec = mujoco.MjSpec.from_string(mechanism.bare_description)
-        spec.compiler.fusestatic = False  # keep every link, so that any can be pushed
-        spec.compiler.balanceinertia = True  # vendors' inertias are often not quite physical
-        return spec.compile()
-    except ValueError as error:
-        reason = " ".join(str(error).removeprefix("Error:").split())
-        hint = "; give every moving link an <inertial>" if "mass" in reason else ""
-        raise ControlError(f"MuJoCo cannot load the URDF: {reason}{hint}") from None

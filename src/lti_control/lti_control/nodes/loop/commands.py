@@ -1,23 +1,14 @@
-"""A loop's control as the message that a robot takes, and making sure that a stop leaves."""
+"""A loop's control as the message that a robot takes."""
 
-import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from operator import mul
 from typing import Any
-
-from geometry_msgs.msg import Twist, TwistStamped
-from rclpy.duration import Duration
-from rclpy.publisher import Publisher
-from std_msgs.msg import Float64MultiArray
 
 from lti_control.nodes.loop.fields import Form
 from lti_control.nodes.runtime.base import ConfiguredNode
 from lti_control.nodes.runtime.topics import RELIABLE, write_time
 from lti_control.settings.robots.interfaces import message_class
 from lti_control.settings.robots.wiring import Command
-
-MESSAGE_TYPES = {kind.__name__: kind for kind in (Float64MultiArray, Twist, TwistStamped)}
 
 
 class CommandPublisher:
@@ -63,16 +54,3 @@ class CommandPublisher:
     def numbers(self, index: int, message: Any) -> tuple[float, ...] | None:
         """The command's entries in a message on the topic `index`, or None if it is unusable."""
         return self._forms[index].read(message)
-
-
-def send_last(send: Callable[[], object], publishers: Sequence[Publisher]) -> None:
-    """Send a process's last message so that it arrives.
-
-    A best-effort reader acknowledges nothing, so it goes out three times.
-    """
-    for _ in range(3):
-        send()
-        time.sleep(0.01)
-    for publisher in publishers:
-        with suppress(RuntimeError):  # not every middleware can wait
-            publisher.wait_for_all_acked(Duration(seconds=0.2))

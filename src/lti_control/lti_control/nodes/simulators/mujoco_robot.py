@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from geometry_msgs.msg import WrenchStamped
+from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64MultiArray, String
+from sensor_msgs.msg import Imu, JointState
+from std_msgs.msg import Float64MultiArray, Header, String
 from std_srvs.srv import Trigger
 
+from lti_control.arrays import Array
 from lti_control.errors import ControlError
 from lti_control.nodes.runtime import topics
 from lti_control.nodes.runtime.base import OK, WARN, ConfiguredNode
@@ -32,6 +34,12 @@ class MujocoRobotNode(ConfiguredNode):
         self.robot = settings.make()
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
         self._states = self.create_publisher(JointState, "joint_states", topics.RELIABLE)
+        if settings.imu:
+            self._imu = self.create_publisher(Imu, settings.imu.topic, topics.RELIABLE)
+        if settings.free_link:
+            self._truth = self.create_publisher(Odometry, "ground_truth", topics.RELIABLE)
+        for warning in settings.warnings:
+            self.get_logger().warning(warning)
         description = self.create_publisher(String, "robot_description", topics.LATCHED)
         description.publish(String(data=settings.description))
         self.create_subscription(Float64MultiArray, settings.topic, self._on_command, topics.SENSOR)
@@ -87,6 +95,8 @@ class MujocoRobotNode(ConfiguredNode):
         header = topics.make_header(round(self._samples * self.settings.dt * 1e9))
         robot = self.robot
         self._clock_publisher.publish(Clock(clock=header.stamp))
+        if imu := self.settings.imu:  # before the joint states, which clock most loops
+            self._publish_imu(Header(stamp=header.stamp, frame_id=imu.link))
         self._states.publish(
             JointState(
                 header=header,
@@ -96,6 +106,22 @@ class MujocoRobotNode(ConfiguredNode):
                 effort=robot.efforts.tolist(),
             )
         )
+        if (link := self.settings.free_link) and self._truth.get_subscription_count():
+            self._publish_truth(Header(stamp=header.stamp, frame_id="world"), link)
+
+    def _publish_imu(self, header: Header) -> None:
+        message = Imu(header=header)
+        for name, values in self.robot.imu._asdict().items():
+            _fill(getattr(message, name), values)
+        self._imu.publish(message)
+
+    def _publish_truth(self, header: Header, link: str) -> None:
+        message, base = Odometry(header=header, child_frame_id=link), self.robot.base
+        pose, twist = message.pose.pose, message.twist.twist
+        parts = pose.position, pose.orientation, twist.linear, twist.angular
+        for part, values in zip(parts, base, strict=True):
+            _fill(part, values)
+        self._truth.publish(message)
 
     def _step(self) -> None:
         settings = self.settings
@@ -119,6 +145,11 @@ class MujocoRobotNode(ConfiguredNode):
         self._start()
         response.success, response.message = True, "back at the initial positions and at time zero"
         return response
+
+
+def _fill(vector: Any, values: Array) -> None:
+    for axis, value in zip("xyzw", values.tolist(), strict=False):
+        setattr(vector, axis, value)
 
 
 NODE = MujocoRobotNode

@@ -113,7 +113,7 @@ def _matrix_power(left: Value, right: Value, scope: Scope) -> Value:
             f"^ takes a square matrix to a whole power from 0 to {_MAX_MATRIX_POWER}; "
             ".^ works entry by entry"
         )
-    scope.admit(*left.shape, 6 * (1 + len(left) // 50))
+    scope.admit(len(left), len(left), 6 * (1 + len(left) // 50))
     return np.linalg.matrix_power(left, int(right.item().real))
 
 

@@ -21,7 +21,10 @@ _BY_ENTRY: dict[str, Callable[[Value], Value]] = {
     "abs": np.abs,
     "deg2rad": lambda degrees: degrees * (math.pi / 180),
     "rad2deg": lambda radians: radians * (180 / math.pi),
-} | dict.fromkeys(("array", "matrix", "float64"), np.asarray)
+    "array": np.asarray,
+    "matrix": np.asarray,
+    "float64": np.asarray,
+}
 FUNCTIONS = (*_BY_ENTRY, "eye", "identity", "zeros", "ones", "diag")
 NUMBERS = {"pi": math.pi, "inf": math.inf, "Inf": math.inf}
 _UNITS = {"i": 1j, "j": 1j}  # unless a constant has the name
@@ -40,7 +43,8 @@ def look_up(name: str, scope: Scope) -> Value:
         raise ControlError(f"{name} is a function; write {name}(...)")
     hint = suggest(name, [*scope.constants, "pi"])
     remedy = f"define it as constants.{name[:40]}"
-    raise ControlError(f"unknown name {quote(name)}; {hint if hint.endswith('?') else remedy}")
+    advice = hint if hint.endswith("?") else remedy
+    raise ControlError(f"cannot read {quote(name)} as a number: unknown name; {advice}")
 
 
 def require_function(name: str, scope: Scope) -> None:

@@ -54,11 +54,13 @@ class Actions:
 
     async def _save(self, _request: Request) -> str:
         """Nodes that have ended count too, as they last were."""
-        nodes = self._board.finder.nodes
-        if not nodes:
+        finder = self._board.finder
+        alive = [node for node in finder.known.values() if node.alive]
+        await asyncio.gather(*map(self._board.refresh, alive))
+        if unread := [node.name for node in alive if not node.kind]:
+            raise ControlError(f"Not saved: {', '.join(unread)} has not yet given its parameters.")
+        if not (parameters := {kind: node.parameters for kind, node in finder.nodes.items()}):
             raise ControlError("No node has been found, so there is nothing to save.")
-        await asyncio.gather(*(self._board.refresh(n) for n in nodes.values() if n.alive))
-        parameters = {kind: node.parameters for kind, node in nodes.items()}
         return await self._board.compute(partial(saved_config, parameters))
 
     async def _predict(self, request: Request) -> Report:

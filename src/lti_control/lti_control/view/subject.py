@@ -63,6 +63,8 @@ class Field:
     method: str = ""
     """The method that it belongs to, if not to all."""
     replaces: str = ""
+    typical: float = 1.0
+    """Where the slider is centred while the value is 0."""
 
 
 @dataclass(frozen=True)

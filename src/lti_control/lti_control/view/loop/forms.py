@@ -1,5 +1,9 @@
 """What can be tuned in a controller and in an observer."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from lti_control.settings.loop import laws, observer
 from lti_control.settings.loop.controller import ControllerSettings
 from lti_control.settings.loop.methods import Methods
@@ -7,9 +11,11 @@ from lti_control.settings.parameters import Values
 from lti_control.view.fields import diagonal, field_of
 from lti_control.view.subject import Field, Form
 
+_TIME_CONSTANTS_TO_SETTLE = 4.0
+
 
 def controller_form(settings: ControllerSettings, values: Values) -> Form:
-    law, model = settings.law, settings.system.model
+    law, model, dt = settings.law, settings.system.model, settings.system.dt
     integrals = [f"integral of {name}" for name in law.tracked.names] if law.Ki.size else []
     squares = {"q": [*model.states, *integrals], "r": model.inputs, "error_gain": model.states}
     if len(model.inputs) == len(model.outputs):
@@ -17,7 +23,9 @@ def controller_form(settings: ControllerSettings, values: Values) -> Form:
 
     def field(method: str, name: str) -> Field:
         if name == "settling_time":
-            return field_of(values, name, [""], [values[name]], 1, method)
+            timed = field_of(values, name, [""], [values[name]], 1, method)
+            slowest = max(np.abs(law.poles).min(), 1e-6)
+            return replace(timed, typical=_TIME_CONSTANTS_TO_SETTLE / min(slowest, 1 / dt))
         if labels := squares.get(name):
             return field_of(values, name, labels, diagonal(values, name, len(labels)), 2, method)
         return field_of(values, name, method=method)

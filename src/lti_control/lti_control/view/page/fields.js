@@ -8,17 +8,20 @@ export function fieldEditor(field, draft, onEdit) {
   const box = element("div", { className: "field" }, element("h3", { title: field.help }, field.name, unit));
   box.dataset.name = field.name;
   if (!field.entries.length) {
-    const input = textInput(field.name, draft ?? field.text, () => onEdit(input.value));
+    const input = element("textarea", { rows: 1, spellcheck: false, ariaLabel: field.name });
+    Object.assign(input, { value: draft ?? field.text, oninput: () => onEdit(input.value) });
+    input.onkeydown = (event) => event.key !== "Enter"; // a new line would begin a new row
     box.append(element("div", { className: "row" }, input));
     return box;
   }
   const drafted = draft?.split(", ");
   const inputs = field.entries.map(([label, value], index) => {
     const report = () => onEdit(inputs.map((each) => each.value).join(", "));
+    const ariaLabel = `${field.name} ${label}`.trim();
     const text = drafted?.[index] ?? String(value);
-    const input = textInput(`${field.name} ${label}`.trim(), text, report);
+    const input = element("input", { type: "text", ariaLabel, value: text, oninput: report });
     const name = label ? [element("span", { title: label }, label)] : [];
-    const slide = field.decades ? [slider(input, value, field.decades, report)] : [];
+    const slide = field.decades ? [slider(input, value || field.typical, field.decades, report)] : [];
     box.append(element("div", { className: "row" }, ...name, ...slide, input));
     return input;
   });
@@ -35,13 +38,9 @@ export function methodEditor({ selector, methods }, chosen, onEdit) {
   return box;
 }
 
-function textInput(ariaLabel, value, oninput) {
-  return element("input", { type: "text", spellcheck: false, ariaLabel, value, oninput });
-}
-
-// Logarithmic, with the running value in the middle.
-function slider(input, running, decades, report) {
-  const middle = Math.log10(running > 0 ? running : 1);
+// Logarithmic, about `centre`.
+function slider(input, centre, decades, report) {
+  const middle = Math.log10(Math.abs(centre));
   const range = element("input", { type: "range", min: middle - decades, max: middle + decades, step: "any" });
   const follow = () => (range.value = Number(input.value) > 0 ? Math.log10(input.value) : range.min);
   follow();

@@ -24,7 +24,7 @@ export class Header {
   }
 
   show({ namespace, tune, status }) {
-    write($("#namespace"), namespace ?? "");
+    write($("#namespace"), namespace === "/" ? "" : (namespace ?? ""));
     $("#enable").hidden = !tune;
     $("#enable").disabled = !["disabled", "tripped"].includes(status.state);
     this.#showStatus(status);

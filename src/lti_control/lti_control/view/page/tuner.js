@@ -72,7 +72,8 @@ export class Tuner {
     this.#draft[name] = text;
     const { replaces } = this.#form.fields.find((field) => field.name === name);
     delete this.#draft[replaces];
-    for (const input of document.querySelectorAll(`[data-name="${replaces}"] [type=text]`)) input.value = "";
+    const replaced = $(`[data-name="${replaces}"] :is(textarea, [type=text])`);
+    if (replaced) replaced.value = "";
   }
 
   #showForm() {

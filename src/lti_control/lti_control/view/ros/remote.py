@@ -20,7 +20,7 @@ from lti_control.view.running import Raw, kind_of
 _SILENCE = 3.0
 _ASKING_TIME = 4.0
 # A design of 200 states takes this order of time.
-_DESIGN_TIME = 120.0
+LONGEST_DESIGN = 120.0
 
 
 def typed(text: str) -> object:
@@ -97,7 +97,7 @@ class RemoteNode:
         """All of them or none, or raise with the node's reason."""
         await self._link.insist(self._set, setting({}), _ASKING_TIME)  # only this may be repeated
         try:
-            result = (await self._link.call(self._set, setting(changes), _DESIGN_TIME)).result
+            result = (await self._link.call(self._set, setting(changes), LONGEST_DESIGN)).result
         except NoAnswer as error:
             raise NoAnswer(f"{error}; the change may or may not be made") from None
         if not result.successful:

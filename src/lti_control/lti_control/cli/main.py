@@ -9,8 +9,10 @@ import importlib
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from lti_control.errors import ControlError
+from lti_control.nodes.runtime.transport import without_shared_memory
 from lti_control.threads import use_one_blas_thread
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
@@ -37,7 +39,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if arguments.ros_arguments and arguments.command not in _TALK_TO_ROS:
         parser.error(f"--ros-args goes only with {', '.join(_TALK_TO_ROS)}")
     try:
-        arguments.handler(arguments)
+        with without_shared_memory() if arguments.command in _TALK_TO_ROS else nullcontext():
+            arguments.handler(arguments)
         sys.stdout.flush()
     except ControlError as error:
         print(f"lti-control: {error}", file=sys.stderr)

@@ -43,7 +43,10 @@ def start(system, probe, processes):
     robot, config, nodes = system
 
     def start(guarded):
-        *_, controller = [processes.node(node, config) for node in ["guard"] * guarded + nodes]
+        if guarded:
+            processes.node("guard", config)
+        unguarded = () if guarded else ("-p", "expect_guard:=false")
+        *_, controller = [processes.node(node, config, *unguarded) for node in nodes]
         robot.wait_until_driven()
         if guarded:
             wait_for_status(probe, "guard", "watching")

@@ -15,3 +15,7 @@ def wait_for_status(probe, node, beginning=""):
     )
     probe.node.destroy_subscription(subscription)
     return found[0]
+
+
+def values_of(status):
+    return {pair.key: pair.value for pair in status.values}

@@ -29,12 +29,19 @@ class Robot:
         self._probe, self._time = probe, time.monotonic()
         self._rates = np.column_stack([A, B, np.zeros(len(start)) + load])
         self._sensor = probe.node.create_publisher(JointState, "joint_states", 10)
-        probe.node.create_subscription(Float64MultiArray, "joint_commands", self._obey, 100)
+        self.listen()
         probe.node.create_timer(DT, self._sample)
 
     @property
     def positions(self):
         return self.state[: len(self.joints)]
+
+    def listen(self):
+        node = self._probe.node
+        self._ears = node.create_subscription(Float64MultiArray, "joint_commands", self._obey, 100)
+
+    def stop_listening(self):
+        self._probe.node.destroy_subscription(self._ears)
 
     def fall_silent(self):
         self.report = lambda state: None

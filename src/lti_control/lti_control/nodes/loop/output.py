@@ -48,7 +48,7 @@ class ControlOutput:
         """Send the safe input now."""
         if self.robot and robot_too:
             self.robot.publish(self._safe_input.tolist())
-        self.controls.publish(self._node.now(), topics.STOP, self._safe_input)
+        self.controls.publish(self._node.stamp(), topics.STOP, self._safe_input)
         self._stopped_at = time.monotonic()
 
     def keep_stopped(self, robot_too: bool = True) -> None:

@@ -61,7 +61,7 @@ class World:
             could = self.allowed and self.listening and not (self.latched or self.over)
             assert not could, "it did not drive although it could"
             return
-        assert not (self.latched or self.over or fault)
+        assert not any((self.latched, self.over, fault))
         assert self.allowed or (order is Order.BRAKE and self.may_brake)
         if self.last != "command" or gap:
             assert order is Order.RESUME

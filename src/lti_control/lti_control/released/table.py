@@ -46,7 +46,7 @@ FORWARDS: dict[str, tuple[str, ...]] = {
     "nodes.arm_plant": ("nodes.simulators.arm_plant",),
     "nodes.arm_targets": ("nodes.arm.targets",),
     "nodes.base": ("nodes.runtime.base",),
-    "nodes.commands": ("nodes.loop.commands",),
+    "nodes.commands": ("nodes.loop.commands", "nodes.runtime.topics", "released.commands"),
     "nodes.control_output": ("released.control_output", "supervision.supervisor"),
     "nodes.controller": ("nodes.loop.controller",),
     "nodes.design_topic": ("nodes.runtime.design_topic",),

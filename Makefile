@@ -23,13 +23,17 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 # The folders are listed too, so that removing an interface also regenerates the messages.
 BUILD_INPUTS := pyproject.toml $(wildcard wheel/* src/lti_control_msgs/* src/lti_control_msgs/*/*)
 
-.PHONY: setup demo test lint bench drill clean
+.PHONY: setup demo quick test lint bench drill clean
 
 setup: $(VENV)/.installed
 
 demo: setup
 	@mkdir -p build
 	$(VENV)/bin/lti-control run point_mass --duration 8 --plot build/point_mass.png
+
+# The linters, and the tests that need no DDS.
+quick: lint
+	$(VENV)/bin/pytest -q -m "not dds" $(ARGS)
 
 test: setup
 	$(VENV)/bin/pytest $(ARGS)
@@ -42,9 +46,10 @@ lint: setup
 bench: $(BENCH_VENV)/.installed
 	$(BENCH_VENV)/bin/python -m bench $(ARGS)
 
-# Needs root, iproute2 and nftables: it makes two network namespaces and cuts the link between.
+# Kills and freezes a controller 400 times. Then, as root with iproute2 and nftables, it makes two
+# network namespaces and cuts the link between them.
 drill: setup
-	$(VENV)/bin/pytest test/faults/drill.py
+	$(VENV)/bin/pytest test/faults/drill_storm.py test/faults/drill_link.py $(ARGS)
 
 clean:
 	rm -rf $(VENV) build install log dist .mypy_cache .pytest_cache .ruff_cache

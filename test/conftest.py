@@ -20,6 +20,12 @@ if os.environ.get("ROS_DISTRO") == "humble":
     os.environ["ROS_LOCALHOST_ONLY"] = "1"
 
 
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"namespace", "probe", "processes"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker(pytest.mark.dds)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def ros_domain(tmp_path_factory):
     """A domain that no other test run on this machine has, so that `/clock` is ours too."""

@@ -1,5 +1,6 @@
 """Child processes that are bounded in time, and ended by id."""
 
+import itertools
 import os
 import signal
 import subprocess
@@ -63,14 +64,16 @@ class Process:
 
 class Processes:
     def __init__(self, namespace, folder):
-        self._folder, self._started = folder, []
+        self._folder, self._started, self._numbers = folder, [], itertools.count()
         self.ros_arguments = ["--ros-args", "-r", f"__ns:={namespace}"]
 
     def start(self, *command, limit=120, **options):
         """Any command; `options` go to Popen."""
-        stem = self._folder / f"process_{len(self._started)}"
-        self._started.append(Process(command, stem, limit, **options))
-        return self._started[-1]
+        process = Process(
+            command, self._folder / f"process_{next(self._numbers)}", limit, **options
+        )
+        self._started.append(process)
+        return process
 
     def run(self, config, *arguments, ros=(), **options):
         """`lti-control run CONFIG ARGUMENTS` in the test's namespace."""

@@ -37,8 +37,12 @@ def guarded_system(kind, probe, write_config, **parameters):
 
 
 @contextmanager
-def bystanders(processes, environment=None):
-    """One process after another joins, is frozen on and off from its start, and is killed."""
+def bystanders(processes):
+    """One process after another joins, is frozen on and off from its start, and is ended.
+
+    They keep ROS's defaults, shared memory included.
+    """
+    environment = {k: v for k, v in os.environ.items() if "_PROFILES_FILE" not in k}
     over, dice = threading.Event(), random.Random(1)
 
     def harass():

@@ -13,7 +13,10 @@ from lti_control.resources import share_directory
 
 RANGE, PROFILE = "ROS_AUTOMATIC_DISCOVERY_RANGE", "FASTRTPS_DEFAULT_PROFILES_FILE"
 UDP, LOOPBACK = (str(share_directory() / f"config/dds/{name}.xml") for name in ("udp", "loopback"))
-PLAIN = {name: value for name, value in os.environ.items() if "_PROFILES_FILE" not in name}
+
+
+def plain():
+    return {name: value for name, value in os.environ.items() if "_PROFILES_FILE" not in name}
 
 
 @pytest.mark.parametrize(
@@ -55,7 +58,7 @@ def uses_shared_memory(process):
 def test_a_node_has_no_shared_memory_unless_its_user_says(
     way, probe, processes, write_config, tmp_path
 ):
-    config, environment = write_config(plant={"initial_state": [1, 0]}), dict(PLAIN)
+    config, environment = write_config(plant={"initial_state": [1, 0]}), plain()
     if way == "own_profile":
         own = tmp_path / "own.xml"
         own.write_text('<profiles><participant profile_name="own"><rtps/></participant></profiles>')
@@ -79,6 +82,7 @@ awk '$1 == "wire:" { print $11 }' /proc/net/dev
 """
 
 
+@pytest.mark.dds
 @pytest.mark.parametrize("reach", ["LOCALHOST", "SUBNET"])
 def test_under_localhost_no_packet_leaves_the_host(reach):
     """In a network namespace whose one cable leads nowhere. SUBNET shows that the count works."""
@@ -87,5 +91,5 @@ def test_under_localhost_no_packet_leaves_the_host(reach):
     if not tools or subprocess.run(["unshare", "-n", "true"], capture_output=True).returncode:
         pytest.skip("it needs iproute2, and the right to make a network namespace")
     command = ["timeout", "-s", "KILL", "60", "unshare", "-n", "sh", "-ec", COUNT_PACKETS]
-    sent = subprocess.check_output([*command, sys.executable], env=PLAIN | {RANGE: reach})
+    sent = subprocess.check_output([*command, sys.executable], env=plain() | {RANGE: reach})
     assert (int(sent) > 0) is (reach == "SUBNET")

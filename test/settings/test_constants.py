@@ -117,3 +117,16 @@ def test_a_constant_is_fixed_if_a_fixed_parameter_rests_on_it(load):
     parameters = load().values("controller").parameters
     live = {name for name, p in parameters.items() if name.startswith("constants.") and p.live}
     assert live == {"constants.w", "constants.pole"}
+
+
+@pytest.mark.parametrize(
+    "written", ["[0 1/n]'", "- n", "n", "[n 1] [2 3]", ["n", 2], ["n 1", "2 3"]]
+)
+def test_a_formula_is_handed_to_ros_as_text_that_yaml_leaves_alone(load, written):
+    values = load().values("controller").updated({"gain": written})
+    text = values.as_typed("gain")
+    assert "n" in text
+    assert yaml.safe_load(text) == text
+    assert (
+        values.updated({"gain": text})["gain"].entries.tolist() == values["gain"].entries.tolist()
+    )

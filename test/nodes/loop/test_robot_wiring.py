@@ -1,6 +1,7 @@
 """A loop between a robot's own messages."""
 
 import math
+import signal
 
 import pytest
 from scipy.spatial.transform import Rotation
@@ -9,8 +10,8 @@ pytest.importorskip("rclpy", reason="rclpy is not installed")
 from diagnostic_msgs.msg import DiagnosticArray  # noqa: E402
 from geometry_msgs.msg import PoseStamped, Quaternion, Twist, TwistStamped  # noqa: E402
 from nav_msgs.msg import Odometry  # noqa: E402
-from sensor_msgs.msg import Imu, JointState  # noqa: E402
-from std_msgs.msg import Float64MultiArray  # noqa: E402
+from sensor_msgs.msg import Imu, JointState, Range  # noqa: E402
+from std_msgs.msg import Float32, Float64MultiArray, Int32  # noqa: E402
 
 from lti_control.nodes.runtime.topics import SENSOR  # noqa: E402
 
@@ -93,3 +94,50 @@ def test_a_rate_that_does_not_fit_is_reported(write_config, processes, probe, na
     probe.wait(reported)
     probe.wait(lambda: estimates[-1].data == pytest.approx([2, 0], abs=0.05))
     assert "set dt to the sensor's period" in loop.output
+
+
+def test_matrices_convert_both_ways_and_the_guards_stop_reaches_each_topic(
+    write_config, processes, probe
+):
+    controller = {
+        "output_gain": 1,
+        "sensors": ["left Int32 data", "right Range range"],
+        "sensor_matrix": "0.04/2 -1",
+        "sensor_offset": 0.5,
+        "command_topics": ["left_force", "right_force"],
+        "command_type": "std_msgs/msg/Float32",
+        "command_matrix": "1/2; -1/2",
+        "command_offset": [0, 10],
+        "safe_input": 2,
+    }
+    config = write_config({"dt": 0.01, "model.A": 0, "model.B": 1}, controller=controller)
+    processes.run(config, "--only", "guard")
+    loop = processes.run(config, "--only", "controller")
+    stream(probe, [("left", Int32(data=200)), ("right", Range(range=0.25))])
+    left, right = (probe.listen(topic, Float32) for topic in controller["command_topics"])
+    probe.wait(lambda: len(right) > 30 and (left[-1].data, right[-1].data) == (-2.125, 12.125))
+    probe.wait(lambda: probe.node.count_publishers("right_force") == 2)
+    loop.signal(signal.SIGKILL)
+    probe.wait(lambda: (left[-1].data, right[-1].data) == (1, 9))
+
+
+def test_in_silence_a_speed_becomes_zero_and_a_position_stays(write_config, processes, probe):
+    sensors = ["raw Float64MultiArray data.0", "raw Float64MultiArray data.1"]
+    sources = ["cmd_vel Twist linear.x", "goal PoseStamped position.z"]
+    processes.run(write_config(**mirror(sensors, reference_sources=sources, setpoint=[7, 8])))
+    stream(probe, [("raw", Float64MultiArray(data=[0.0, 0.0]))])
+    commands = probe.listen("commands", Float64MultiArray)
+    twist, goal = Twist(), PoseStamped()
+    twist.linear.x, goal.pose.position.z = 0.3, 2.0
+
+    def follows(reference):
+        probe.wait(lambda: commands and list(commands[-1].data) == pytest.approx(reference))
+
+    follows([7, 8])
+    stream(probe, sent := [("cmd_vel", twist), ("goal", goal)], period=0.05)
+    follows([0.3, 2])
+    twist.linear.x = math.nan  # no usable message is silence too
+    sent.pop()
+    follows([0, 2])
+    probe.spin(0.3)
+    follows([0, 2])

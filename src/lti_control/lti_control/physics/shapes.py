@@ -26,7 +26,7 @@ class Shape(NamedTuple):
     link: str
     kind: str  # box, sphere, cylinder, capsule or mesh
     size: Array
-    """A box's edges; a radius, and then any length; or a mesh's vertices."""
+    """A box's edges; a radius, and then any length; or the corners of a mesh's hull."""
     placement: pin.SE3
     element: Element
 
@@ -49,11 +49,12 @@ def _shape(link: str, part: Element) -> Shape:
         raise ControlError(f"{owner}: a <{part.tag}> has no box, sphere, cylinder, capsule or mesh")
     kind = geometry[0].tag
     if kind == "mesh":
-        from lti_control.arm.collisions.meshes import read_vertices
+        from lti_control.arm.collisions.meshes import read_mesh
 
         if (path := find_mesh(name := geometry[0].get("filename", ""))) is None:
             raise ControlError(f"{owner}: the mesh {name} is not found")
-        size = read_vertices(path) * read_numbers(geometry, owner, kind, "scale", [1.0] * 3)
+        scale = read_numbers(geometry, owner, kind, "scale", [1.0] * 3)
+        size = read_mesh(path, tuple(scale)).points
     else:
         size = np.concatenate(
             [read_numbers(geometry, owner, kind, n, [0.0] * k) for n, k in _SIZES[kind].items()]

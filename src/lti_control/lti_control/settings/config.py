@@ -154,9 +154,12 @@ class Config:
         for source, names in getattr(catalog.settings_module(node), "INHERITS", {}).items():
             if source in self.nodes:
                 theirs = self._written(source)
-                inherited |= {
-                    n: theirs[n] for n in names if theirs.given(n) and not values.given(n)
-                }
+                for name in names:
+                    if theirs.given(name) and not values.given(name):
+                        subject = values.parameters[name].qualifies
+                        both = values.given(subject) and theirs.given(subject)
+                        if not (both and values.differs(theirs, subject)):
+                            inherited[name] = theirs[name]
         return inherited
 
     def _beside_file(self, value: object) -> object:

@@ -70,11 +70,13 @@ def on_one_line(written: object, constants: Mapping[str, Value]) -> str | None:
         candidates = [text, re.sub(r"[,;]? *\n\s*", "; ", text)]
         if isinstance(written, list | tuple):
             candidates.append("; ".join(as_text(item, scope) for item in written))
-        for candidate in (" ".join(candidate.split()) for candidate in candidates):
-            with suppress(ControlError):
-                if np.array_equal(read_table(candidate).entries, meant):
-                    # To YAML a bare n or on is a flag.
-                    return f"({candidate})" if candidate.isalpha() else candidate
+        for line in (" ".join(candidate.split()) for candidate in candidates):
+            # `ros2 param load` reads text as YAML again: a bare n is a flag, and [a b]' an error.
+            is_yaml = line.isalpha() or line.startswith(("[", "- "))
+            for spelling in (f"({line})", f"([{line}])") if is_yaml else (line,):
+                with suppress(ControlError):
+                    if np.array_equal(read_table(spelling).entries, meant):
+                        return spelling
     return None
 
 

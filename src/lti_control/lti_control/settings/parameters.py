@@ -30,6 +30,8 @@ class Parameter:
     live: bool = False
     replaces: str = ""
     """A parameter that says the same thing another way, and is cleared when this one is set."""
+    qualifies: str = ""
+    """A parameter that this one adds to, so that it passes only to nodes that agree on that."""
 
 
 def is_unset(raw: object) -> bool:

@@ -27,8 +27,14 @@ SENSOR_PARAMETERS = (
         MATRIX,
         "S in y = S s + offset, where s are the sensors' readings: a row for each output. "
         "If square, it may be one factor for each.",
+        qualifies="sensors",
     ),
-    Parameter("sensor_offset", VECTOR, "That offset, in the outputs' units. By default zero."),
+    Parameter(
+        "sensor_offset",
+        VECTOR,
+        "That offset, in the outputs' units. By default zero.",
+        qualifies="sensors",
+    ),
 )
 
 

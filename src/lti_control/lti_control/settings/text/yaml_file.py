@@ -24,7 +24,7 @@ _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 # Any line of a scalar but a blank one, one that holds only its heading, or one that is continued.
-_ENDS_A_LINE = re.compile(r"(?!\s*$|(?:[&!]\S*\s*)*(?:>[-+\d]*\s*(?:#.*)?)?$|.*\\$)")
+_ENDS_A_LINE = re.compile(r"(?!\s*$|(?:[&!]\S*(?:\s+|$)){0,2}(?:>[-+\d]*\s*(?:#.*)?)?$|.*\\$)")
 # A matrix pasted from MATLAB or NumPy without quotes, which YAML cannot parse: one of numbers, on
 # any number of lines and with comments, or a formula on one line that starts with a bracket.
 _BARE_MATRIX = re.compile(
@@ -175,7 +175,7 @@ class _Reader:
             return items
         # A % means nothing to YAML, which cuts the comment at its commas and folds it into items.
         typed = TypedList(items)
-        typed.text = Typed(re.sub(r"\n\s*,", "\n", text[text.index("[") : -1]) + "\n]")
+        typed.text = Typed(re.sub(r"\n *,", "\n", text[text.index("[") : -1]) + "\n]")
         return typed
 
     def _source(self, start: Any, end: Any) -> list[str]:

@@ -1,31 +1,16 @@
-"""Read numbers from the fields of any message, and write them there."""
+"""A command's entries in the fields of any message."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from lti_control.nodes.runtime.topics import vector_fault
-from lti_control.settings.robots.fields import ANGLE, Field, element_type
+from lti_control.settings.robots.fields import Field, element_type
 from lti_control.settings.robots.interfaces import message_class
-
-Reader = Callable[[Any], Any]
-"""Gives None for a message about other joints, and raises LookupError for a broken one."""
+from lti_control.settings.robots.readers import getter, reader
 
 _LARGEST_FLOAT32 = float(np.finfo(np.float32).max)
-
-
-def reader(field: Field) -> Reader:
-    """The function that takes this field's number from a message."""
-    if field.number == ANGLE:
-        quaternion, _, angle = field.path.rpartition(".")
-        return partial(_euler_angle, _getter(quaternion), angle)
-    if isinstance(field.item, str):
-        return partial(_named_item, _getter(field.names), _getter(field.path), field)
-    return _getter(str(field))
 
 
 class Form:
@@ -62,7 +47,7 @@ class Form:
         try:
             numbers = [read(message) for read in self._readers]
             for path, length in self._lengths.items():
-                array = _getter(path)(message)
+                array = getter(path)(message)
                 if not self._names and not isinstance(array, np.ndarray) and len(array) != length:
                     return None
         except LookupError:
@@ -106,44 +91,3 @@ def _reach(message: Any, steps: Sequence[str]) -> Any:
             part.append(message_class(element_type(owner.get_fields_and_field_types()[name]))())
         part = part[int(step)]
     return part
-
-
-def _getter(path: str) -> Reader:
-    steps = [int(step) if step.isdecimal() else step for step in path.split(".") if step]
-    if steps and all(isinstance(step, str) for step in steps):
-        return attrgetter(path)
-
-    def get(part: Any) -> Any:
-        for step in steps:
-            if isinstance(step, str):
-                part = getattr(part, step)
-            elif step < len(part):
-                part = part[step]
-            else:
-                raise LookupError(f"it has {len(part)} values, so there is no {path}")
-        return part
-
-    return get
-
-
-def _named_item(names_of: Reader, values_of: Reader, field: Field, message: Any) -> float | None:
-    names, values = names_of(message), values_of(message)
-    if field.item not in names:
-        return None
-    if len(values) != len(names):
-        raise LookupError(f"it has {len(names)} names but {len(values)} {field.path}")
-    return values[names.index(field.item)]
-
-
-def _euler_angle(quaternion_of: Reader, angle: str, message: Any) -> float:
-    """Roll, pitch and yaw about the fixed x, y and z axes, as ROS defines them."""
-    q = quaternion_of(message)
-    x, y, z, w = q.x, q.y, q.z, q.w
-    norm = x * x + y * y + z * z + w * w
-    if not 1e-12 < norm < math.inf or getattr(message, "orientation_covariance", [0])[0] == -1:
-        raise LookupError("it holds no orientation")
-    if angle == "roll":
-        return math.atan2(2 * (w * x + y * z), w * w - x * x - y * y + z * z)
-    if angle == "pitch":
-        return math.asin(max(-1.0, min(1.0, 2 * (w * y - z * x) / norm)))
-    return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)

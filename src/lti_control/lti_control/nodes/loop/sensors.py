@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from lti_control.arrays import Array
-from lti_control.nodes.loop.fields import Reader, reader
 from lti_control.nodes.runtime.base import ConfiguredNode
 from lti_control.nodes.runtime.topics import SENSOR, nanoseconds, vector_fault
 from lti_control.nodes.runtime.vectors import OnVector, VectorPublisher
 from lti_control.settings.robots.interfaces import message_class
+from lti_control.settings.robots.readers import Reader, reader
 from lti_control.settings.robots.wiring import Sensor, Sensors
 
 # A sensor that does not clock the loop is silent after this long, or 2.5 of its own periods.

@@ -5,7 +5,7 @@ A path may leave out its leading parts where only one field fits: `linear.x` of 
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -17,6 +17,9 @@ from lti_control.settings.text.numbers import quote
 EULER_ANGLES = ("roll", "pitch", "yaw")
 ANGLE = "angle"
 """The `number` of a field that is worked out from a quaternion."""
+
+Layouts = Callable[[str], Mapping[str, str]]
+"""Gives a type's fields as `interfaces.layout` does. A bag has definitions of its own."""
 
 _NUMBER = re.compile(r"double|float|boolean|u?int\d+")
 _ARRAY = re.compile(r"sequence<([^,]+)(?:, (\d+))?>|(.+)\[(\d+)\]")
@@ -44,10 +47,10 @@ class Field:
         return self.path if self.item is None else f"{self.path}.{self.item}"
 
 
-def find_field(kind: str, text: str) -> Field:
+def find_field(kind: str, text: str, layout_of: Layouts = layout) -> Field:
     """The field of a message type that a user's path means."""
     words = re.sub(r"\[(\d+)\]", r".\1", text).split(".")
-    templates = _templates(kind)
+    templates = _templates(kind, layout_of)
     fits = [
         (skipped, field)
         for template in templates
@@ -115,17 +118,18 @@ def _advice(templates: tuple[Field, ...], words: list[str]) -> str:
 
 
 @cache
-def _templates(kind: str) -> tuple[Field, ...]:
-    return tuple(_walk(kind, ""))
+def _templates(kind: str, layout_of: Layouts) -> tuple[Field, ...]:
+    return tuple(_walk(kind, "", layout_of))
 
 
-def _walk(kind: str, prefix: str) -> Iterator[Field]:
-    fields = layout(kind)
+def _walk(kind: str, prefix: str, layout_of: Layouts) -> Iterator[Field]:
+    fields = layout_of(kind)
     names = next((name for name in _NAME_LISTS if fields.get(name) == "sequence<string>"), "")
     for name, spelling in fields.items():
         array, element = _ARRAY.fullmatch(spelling), element_type(spelling)
         if "/" in element:
-            yield from _walk(element, f"{prefix}{name}.{_INDEX}." if array else f"{prefix}{name}.")
+            inner = f"{prefix}{name}.{_INDEX}." if array else f"{prefix}{name}."
+            yield from _walk(element, inner, layout_of)
         elif array and _NUMBER.fullmatch(element):
             capacity = int(array[2] or array[4] or _MOST_ENTRIES)
             yield Field(prefix + name, element, True, None, names, capacity)

@@ -1,5 +1,6 @@
 """A node's parameters as the fields of a form."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -20,9 +21,7 @@ def as_text(value: object) -> str:
         return ", ".join(map(as_text, value))
     if isinstance(value, bool):
         return str(value).lower()
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    return str(value)
+    return re.sub(r"(?<=\d)\.0(?!\d)", "", str(value))
 
 
 def field_of(

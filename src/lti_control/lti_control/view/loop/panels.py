@@ -87,7 +87,7 @@ def _states(estimated: Sequence[str], simulated: Sequence[str]) -> list[Series]:
 
 
 def _true_note(lines: Sequence[Series]) -> str:
-    return "dotted: the simulated state" if any(line.style == "dotted" for line in lines) else ""
+    return "dotted: true" if any(line.style == "dotted" for line in lines) else ""
 
 
 def _inputs(loop: LoopSettings, model: Model) -> Panel:

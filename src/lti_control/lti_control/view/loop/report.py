@@ -85,7 +85,7 @@ def _margin_figures(margins: Mapping[str, Margins]) -> Iterator[tuple[str, str]]
         yield f"Phase margin{at}", _limited(margin.phase, "{:.1f}°")
         up = _limited(margin.gain_up, "{:.3g}")
         yield f"Gain margin{at}", f"×{margin.gain_down:.2g} to {up}"
-        yield f"Delay margin{at}", _limited(1e3 * margin.delay, "{:.4g} ms")
+        yield f"Delay margin{at}", _limited(1e3 * margin.delay, "{:.1f} ms")
 
 
 def _limited(value: float, form: str) -> str:

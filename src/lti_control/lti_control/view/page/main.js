@@ -51,7 +51,8 @@ function showDesign() {
 }
 
 function showWhetherCurrent() {
-  $("#design").classList.toggle("outdated", !isCurrent || tuner.lagging);
+  $("main").classList.toggle("outdated", !isCurrent);
+  $("#design").classList.toggle("outdated", tuner.lagging);
 }
 
 function show(frame) {

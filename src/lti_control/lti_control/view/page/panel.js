@@ -51,10 +51,10 @@ export class Panel {
     return button;
   }
 
-  showValues(samples, time) {
+  showValues(samples, time, gap) {
     for (const [series, readout] of this.#readouts) {
       const row = samples.at(series.stream, time);
-      const value = row ? valueOf(series, row) : NaN;
+      const value = row && time - row[0] <= gap ? valueOf(series, row) : NaN;
       write(readout, Number.isFinite(value) ? `${rounded(value)} ${series.unit}` : "–");
     }
   }

@@ -35,7 +35,8 @@ export class PoleMap {
 
   // `owner` is the node that is being tuned, if one is. Its poles have handles.
   show(running, predicted, { owner, drafting, lagging, dt }) {
-    const isNew = owner !== this.#owner || JSON.stringify(running.poles) !== JSON.stringify(this.#running);
+    const isNew = owner !== this.#owner || dt !== this.#dt;
+    const moved = JSON.stringify(running.poles) !== JSON.stringify(this.#running);
     [this.#running, this.#owner, this.#dt] = [running.poles, owner, dt];
     this.#predicted = predicted?.poles[owner] ?? [];
     const points = Object.entries(LOOKS).flatMap(([name, look]) => marks(running.poles[name] ?? [], look));
@@ -47,8 +48,8 @@ export class PoleMap {
     // Poles that would be refused have no prediction, and stay where they were dropped.
     if (!drafting || (predicted && !lagging)) this.#asked = (predicted ?? running).handles[owner] ?? [];
     this.#makeHandles(drafting);
-    const lost = this.#near(this.#predicted).some((pole) => !this.#inView(pole));
-    if (isNew || lost) this.#fit();
+    const news = [...(moved ? this.#own : []), ...this.#predicted];
+    if (isNew || this.#near(news).some((pole) => !this.#inView(pole))) this.#fit();
     this.#place();
   }
 
@@ -57,9 +58,13 @@ export class PoleMap {
     return poles.filter(([re, im]) => re !== null && Math.hypot(re, im) * this.#dt < 2 * Math.PI);
   }
 
+  get #own() {
+    return this.#running[this.#owner ?? "controller"] ?? Object.values(this.#running).flat();
+  }
+
   #fit() {
     const all = this.#near(Object.values(this.#running).flat());
-    const own = this.#near([...(this.#running[this.#owner ?? "controller"] ?? all), ...this.#predicted]);
+    const own = this.#near([...this.#own, ...this.#predicted]);
     const size = Math.max(0, ...own.map((pole) => Math.hypot(...pole))) || 1;
     const shown = all.filter((pole) => Math.hypot(...pole) <= 8 * size);
     const left = Math.max(1.7 * size, ...shown.map(([re]) => -1.15 * re));

@@ -20,6 +20,7 @@ export class Traces {
     $("#pause").onclick = () => this.#pause(!this.#frozen);
     $("#window").onchange = () => this.#draw(true);
     $("#csv").onclick = () => download("traces.csv", this.#samples.csv(this.#layout.columns));
+    document.addEventListener("visibilitychange", () => this.#draw(!this.#frozen));
     for (const gesture of ["wheel", "pointerdown"]) {
       const pause = ({ target }) => target.closest(".plot") && this.#pause(true);
       $("#panels").addEventListener(gesture, pause, { capture: true, passive: true });
@@ -31,7 +32,7 @@ export class Traces {
   }
 
   // A stream is stale when nothing has come for this many seconds.
-  get patience() {
+  get #patience() {
     return Math.max(1, 3 * this.#layout.dt);
   }
 
@@ -40,6 +41,7 @@ export class Traces {
     this.#offerWindows(layout.dt);
     this.#build([layout.columns, layout.panels.map(({ title }) => title)]);
     this.#panels.forEach((panel, index) => panel.describe(layout.panels[index]));
+    this.#draw(!this.#frozen);
   }
 
   #offerWindows = onChange((dt) => {
@@ -72,10 +74,14 @@ export class Traces {
   });
 
   take({ epoch, rows, marks, ages }) {
+    const hasNews = epoch !== this.#epoch || Object.keys(rows).length > 0;
     if (epoch !== this.#epoch) [this.#epoch, this.#live] = [epoch, new Samples()];
     this.#live.add(rows, marks);
     this.#ages = ages;
-    if (!this.#frozen && !document.hidden) this.#draw(true);
+    if (hasNews && !this.#frozen && !document.hidden) this.#draw(true);
+    for (const { plot, spec } of this.#panels) {
+      plot.notice(this.#frozen ? "" : this.staleness(spec.series[0].stream));
+    }
   }
 
   #pause(paused) {
@@ -96,7 +102,6 @@ export class Traces {
     this.#panels.forEach((panel, index) => {
       const labels = panel.draw(this.#samples, this.#time, Math.max(0.2, 3 * this.#layout.dt));
       if (index === 0) panel.plot.draw({ labels });
-      panel.plot.notice(this.#frozen ? "" : this.staleness(panel.spec.series[0].stream));
     });
     this.#showValues();
   }
@@ -105,11 +110,11 @@ export class Traces {
   staleness(stream) {
     const age = this.#ages[stream];
     if (age === undefined) return "No data yet";
-    return age > this.patience ? `Stale: no data for ${Math.round(age)} s` : "";
+    return age > this.#patience ? `Stale: no data for ${Math.round(age)} s` : "";
   }
 
   #showValues() {
-    const time = this.#hovered ?? this.#time.end;
-    for (const panel of this.#panels) panel.showValues(this.#samples, time);
+    const time = this.#hovered ?? Math.min(this.#time.end, this.#samples.end);
+    for (const panel of this.#panels) panel.showValues(this.#samples, time, this.#patience);
   }
 }

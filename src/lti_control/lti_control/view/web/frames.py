@@ -26,7 +26,7 @@ class Frames:
         if self._epoch != history.epoch:
             self._epoch, self._taken = history.epoch, {}
         change = board.journal.last
-        frame = {
+        frame: dict[str, Any] = {
             "tune": self._tune,
             "namespace": board.finder.namespace,
             "status": _status(board),

@@ -121,8 +121,12 @@ def start(sockets: list[socket.socket], token: str, board: Board, actions: Actio
     routes: list[Any] = [
         (r"/", _Page),
         (r"/ws", _Socket, {"board": board, "actions": actions}),
-        (r"/(?P<token>\w+)/page/(?P<path>[\w.]+)", _Files, {"path": str(_PAGE)}),
-        (r"/(?P<token>\w+)/bokeh/(?P<path>[\w.-]+)", _Files, {"path": str(bokeh_scripts())}),
+        (r"/(?P<token>\w+)/page/(?P<path>\w+\.\w+)", _Files, {"path": str(_PAGE)}),
+        (
+            r"/(?P<token>\w+)/bokeh/(?P<path>[\w-]+\.min\.js)",
+            _Files,
+            {"path": str(bokeh_scripts())},
+        ),
     ]
     application = Application(
         routes,

@@ -1,0 +1,54 @@
+"""The live page in a test: its address, and the mouse and socket that a user's browser has."""
+
+import re
+import time
+
+PATIENCE = 40.0
+
+
+def address(process):
+    """The one address that `view` or `run --view` prints."""
+    end = time.monotonic() + PATIENCE
+    while not (found := re.findall(r"^http://127\.0\.0\.1:\d+/\?token=\w+$", process.output, re.M)):
+        assert process.running, process.output
+        assert time.monotonic() < end, "no address was printed"
+        time.sleep(0.05)
+    (only,) = found
+    return only
+
+
+def drag(page, handle, right, up):
+    """By so many pixels, from the middle of an element."""
+    box = handle.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + right, y - up, steps=3)
+    page.mouse.up()
+
+
+def figure(page, label, column):
+    """A cell of the table of figures; column 1 is the running design and 2 the predicted."""
+    return page.locator("#figures tr", has_text=label).locator("td").nth(column)
+
+
+def downloaded(page, button, path):
+    with page.expect_download() as download:
+        page.click(button)
+    download.value.save_as(path)
+    return path
+
+
+def ask(page, url, request):
+    """The answer to a request on a socket of the page's own making, or None if it is refused."""
+    script = """([url, request]) => new Promise((resolve) => {
+        const socket = new WebSocket(url);
+        socket.onopen = () => socket.send(JSON.stringify(request));
+        socket.onmessage = ({ data }) => resolve(JSON.parse(data));
+        socket.onclose = () => resolve(null);
+    })"""
+    return page.evaluate(script, [socket_of(url), request])
+
+
+def socket_of(url):
+    return re.sub(r"^http(://[^/]+)/", r"ws\1/ws", url)

@@ -38,7 +38,7 @@ def live_part(current: Values, request: Mapping[str, object]) -> dict[str, objec
     return {name: raw for name, raw in request.items() if name not in fixed}
 
 
-def implied(node: str, settings: Any, values: Values, changed: Collection[str]) -> dict:
+def implied_by(node: str, settings: Any, values: Values, changed: Collection[str]) -> dict:
     """Further parameters that must change along with `changed`."""
     module = catalog.settings_module(node)
     if node == "observer":

@@ -17,7 +17,15 @@ from rclpy.timer import Timer
 from lti_control.errors import ControlError
 from lti_control.nodes.runtime.topics import make_header
 from lti_control.nodes.runtime.traces import Traces
-from lti_control.settings import catalog, changes
+from lti_control.settings import catalog
+from lti_control.settings.changes import (
+    Change,
+    describe,
+    fixed_at_start,
+    implied_by,
+    live_part,
+    same,
+)
 from lti_control.settings.constants import is_constant
 from lti_control.settings.parameters import ParameterError, Values
 from lti_control.supervision import silence
@@ -55,7 +63,7 @@ class ConfiguredNode(Node):
         declared = catalog.parameters_of(self.NAME)
         self._module = catalog.settings_module(self.NAME)
         self.values = Values(declared.values(), given).updated(self._overrides(declared))
-        if built and changes.same(built[0], self.values):
+        if built and same(built[0], self.values):
             self.settings: Any = built[1]
         else:
             self.settings = self.build(self.values)
@@ -80,7 +88,7 @@ class ConfiguredNode(Node):
         self.traces = Traces(self)
         self.every(1.0, self.publish_diagnostics)
 
-    def apply(self, change: changes.Change) -> None:
+    def apply(self, change: Change) -> None:
         """Take verified settings into use, or raise ControlError having changed nothing.
 
         `settings` are still the old ones. Callbacks run one at a time, so this is always between
@@ -111,7 +119,7 @@ class ConfiguredNode(Node):
 
     def implied(self, values: Values, changed: Collection[str]) -> Mapping[str, object]:
         """Further parameters that must change along with `changed`."""
-        return changes.implied(self.NAME, self.settings, values, changed)
+        return implied_by(self.NAME, self.settings, values, changed)
 
     def redesign(self, values: Values, changed: Collection[str]) -> Any:
         """The settings for these values. Changes nothing, and may run on another thread."""
@@ -122,7 +130,7 @@ class ConfiguredNode(Node):
 
     def adopt(self, settings: Any, values: Values, changed: Collection[str]) -> None:
         """Swap to verified settings."""
-        self.apply(changes.describe(self.NAME, settings, self.values, values, changed))
+        self.apply(describe(self.NAME, settings, self.values, values, changed))
         self.settings = settings
 
     def retune(self, values: Values, changed: Collection[str]) -> None:
@@ -157,12 +165,12 @@ class ConfiguredNode(Node):
         self._last_drop = text, time.monotonic()
         self.warn(topic, text)
 
-    def store(self, found: Mapping[str, object]) -> None:
+    def store(self, changes: Mapping[str, object]) -> None:
         """Show values that the node worked out for itself in its ROS parameters."""
-        self.values = self.values.updated(found)
+        self.values = self.values.updated(changes)
         self._storing = True
         try:
-            self.set_parameters([RosParameter(n, value=self.values.as_typed(n)) for n in found])
+            self.set_parameters([RosParameter(n, value=self.values.as_typed(n)) for n in changes])
         finally:
             self._storing = False
 
@@ -176,9 +184,9 @@ class ConfiguredNode(Node):
             if value is None:
                 raise ParameterError(name, "cannot be deleted; set it to '' to clear it")
             if name not in declared and value != self.get_parameter_or(name).value:
-                raise changes.fixed_at_start(name)
+                raise fixed_at_start(name)
         ours = {p.name: p.value for p in parameters if p.name in declared}
-        live = changes.live_part(current, ours)
+        live = live_part(current, ours)
         if not live:
             return current, set()
         values = current.updated(live)

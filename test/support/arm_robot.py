@@ -76,7 +76,7 @@ class Robot:
 
     def _on_command(self, message):
         if self._interface == "trajectory":
-            (point,) = message.points
+            point = message.points[-1]
             assert (message.header.stamp.sec, len(point.velocities)) == (0, 0)
             assert point.time_from_start.nanosec == round(2 * DT * 1e9)
             by_name = dict(zip(message.joint_names, point.positions, strict=True))

@@ -5,22 +5,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lti_control.arm.collisions.cell import Cell
+from lti_control.arm.following import Following
 from lti_control.arm.kinematics.chain import Chain
 from lti_control.arm.kinematics.poses import Pose, Vector, displacement, sizes
-from lti_control.arm.law.resolved_rate import ArmState, ResolvedRate
-from lti_control.arm.law.scaling import advance
+from lti_control.arm.law.resolved_rate import ArmState, Demand, ResolvedRate
 from lti_control.arm.law.task import Task
 from lti_control.arm.law.tuning import Tuning
+from lti_control.arm.position_command import DRAG, POINT_PERIODS, PositionCommand
 from lti_control.arm.targets.detour import DetourGoal
 from lti_control.arm.targets.goals import Goal, PoseGoal, TwistGoal
+from lti_control.arm.targets.joints import JogGoal, JointGoal
+from lti_control.arm.targets.stream import LONGEST_GAP, StreamGoal
+from lti_control.arm.targets.waypoints import WaypointGoal
 
-# A streamed point is due this many periods on. With fewer, a trajectory controller arrives early
-# and waits; with more, it lags.
-POINT_PERIODS = 2
-# A command is dragged along by an arm that is pushed this many times `command_lead` away.
-DRAG = 1.5
+__all__ = ["DRAG", "FAR", "FAR_TURN", "OUTSIDE", "POINT_PERIODS", "ArmController", "Status"]
+
 FAR, FAR_TURN = 0.1, 0.5  # arm lengths, rad
 OUTSIDE = 0.02  # rad or m beyond a limit: more than an overshoot
+HELD = 0.02  # rad/s or m/s: slower than this, an arm at a wall has stopped
+SETTLED = 0.01  # rad or m from a goal, where friction may hold a velocity drive
 
 
 class Status(NamedTuple):
@@ -36,99 +40,167 @@ class Status(NamedTuple):
 
 
 class ArmController:
-    """Follows `goal`, or brakes to rest while that is None. Joint vectors run from base to tip.
+    """Follows `goal`, or brakes to rest while that is None. Joint vectors run from base to tip."""
 
-    A position command is the sum of the commanded steps, never the measurement plus one step:
-    that would sag under any steady offset, and reach only a part of the speed.
-    """
-
-    def __init__(self, chain: Chain, task: Task, tuning: Tuning, interface: str) -> None:
-        self.chain, self.interface = chain, interface
-        self.law = ResolvedRate(chain, task, tuning)
+    def __init__(
+        self, chain: Chain, task: Task, tuning: Tuning, interface: str, cell: Cell | None = None
+    ) -> None:
+        self.chain, self.interface, self.cell = chain, interface, cell or Cell(chain)
+        self.law = ResolvedRate(chain, task, tuning, self.cell)
+        self.following = Following(chain)
         self.goal: Goal | None = None
-        self.velocity = [0.0] * len(chain.names)
-        self.arm = ArmState(self.velocity, *chain.kinematics(self.velocity))
-        self._command: Vector | None = None
+        self.fault = ""
+        """Why the last step stopped the arm and dropped its goal, if it did."""
+        self.velocity = self._before = [0.0] * len(chain.names)
+        self.arm = ArmState(self.velocity, *task.kinematics(self.velocity))
+        self._command = None if interface == "velocity" else PositionCommand(chain)
+        self._since_pose = math.inf  # s since the last new pose target
+
+    @property
+    def moving(self) -> bool:
+        """Whether the commands have yet to come to rest."""
+        return any(self.velocity) or (self.law.limits.smooth and any(self._before))
+
+    def retune(self, tuning: Tuning) -> None:
+        period = self.law.period
+        self.law = ResolvedRate(self.chain, self.law.task, tuning, self.cell)
+        self.law.period = period
 
     def observe(self, measured: Vector) -> None:
         """Update `arm` without taking a step."""
-        self.arm = ArmState(measured, *self.chain.kinematics(measured))
+        self.arm = ArmState(measured, *self.law.task.kinematics(measured))
 
     def move_to(self, target: Pose) -> None:
-        """Make a pose the goal.
+        """Make a pose the goal. One that comes soon after a near one continues a stream.
 
         It may lead to a detour only if it is far from both the tool and the last target, or if a
         joint is out of range. So an arm that is led along never changes its posture by surprise.
         """
-        origins = [self.arm.tool]
-        if isinstance(self.goal, PoseGoal | DetourGoal):
-            if max(map(abs, displacement(self.goal.target, target))) < 1e-12:
-                return
-            origins.append(self.goal.target)
-        jumps = (sizes(self.law.task.error(origin, target)) for origin in origins)
-        far = all(shift > FAR * self.chain.length or turn > FAR_TURN for shift, turn in jumps)
+        last = self.goal if isinstance(self.goal, PoseGoal | DetourGoal) else None
+        if last and max(map(abs, displacement(last.target, target))) < 1e-12:
+            return
+        interval, self._since_pose = self._since_pose, 0.0
+        led = last is not None and not self._far(last.target, target)
         outside = any(
             not joint.lower - OUTSIDE <= q <= joint.upper + OUTSIDE
             for joint, q in zip(self.chain.joints, self.arm.positions, strict=True)
         )
-        self.goal = DetourGoal(target) if far or outside else PoseGoal(target)
+        if outside or (not led and self._far(self.arm.tool, target)):
+            self.goal = DetourGoal(target)
+        elif last and led and interval < LONGEST_GAP:
+            self.goal = StreamGoal(target, last, interval)
+        else:
+            self.goal = PoseGoal(target)
+
+    def _far(self, origin: Pose, target: Pose) -> bool:
+        shift, turn = sizes(self.law.task.error(origin, target))
+        return shift > FAR * self.chain.length or turn > FAR_TURN
 
     def move_at(self, twist: Vector, frame: str) -> None:
         """Make a velocity of the tool's origin the goal, in the axes of a link. Zero is a stop."""
         on_tool = self.chain.moves_with_tool(frame)
         axes = self.chain.frame_pose(frame, Pose(np.zeros(3), np.eye(3))).rotation
-        start = self.goal.target if isinstance(self.goal, TwistGoal) else self.arm.tool
-        self.goal = TwistGoal(twist, axes, on_tool, start) if any(twist) else None
+        goal = TwistGoal(twist, axes, on_tool, self.arm.tool)
+        if isinstance(self.goal, TwistGoal) and goal.continues(self.goal):
+            goal.target = self.goal.target
+        self.goal = goal if any(twist) else None
+
+    def move_joints(self, positions: Vector) -> None:
+        """Make a posture the goal. The same one again does not start the move anew."""
+        goal = JointGoal(positions, self.law)
+        if not (isinstance(self.goal, JointGoal) and self.goal.positions == goal.positions):
+            self.goal = goal
+
+    def jog(self, velocities: Vector) -> None:
+        """Make joint velocities the goal. Zero is a stop."""
+        self.goal = JogGoal(velocities, self.arm.tool) if any(velocities) else None
 
     def step(self, measured: Vector, period: float, elapsed: float) -> Vector | None:
         """The command for the next `period` seconds, `elapsed` seconds after the last step.
 
-        There is no position command until there has been a goal: even the measured position
-        would move an arm that sags.
+        With no goal there is mostly no position command: the old one would fetch back an arm
+        that was moved, and the measured position would move an arm that sags.
         """
         self.observe(measured)
-        law, goal, commanded = self.law, self.goal, None
-        law.period = period
+        law, goal, command = self.law, self.goal, self._command
+        law.prepare(period, 0.0 if command else self.following.lag)
+        self._since_pose += elapsed
         demand = None if goal is None else goal.demand(self.arm, law, elapsed)
-        if self.interface != "velocity":
-            if self._command is None and demand is None:
-                return None
-            commanded = measured if self._command is None else self._dragged(self._command)
+        self.fault = self._judge(demand, elapsed)
+        if self.fault:
+            return self._give_up()
+        commanded = strain = None
         if demand is None:
-            self.goal, velocity = None, law.brake(commanded or measured, self.velocity)
+            self.goal = None
+        if command:
+            if demand is None and not self.moving:
+                law.brake(measured, self.velocity)
+                return command.rest(measured, elapsed)
+            commanded, strain = command.resume(measured, law.limits, period), command.strain
+        if demand is None:
+            velocity = law.brake(commanded or measured, self.velocity, self._before)
         else:
-            velocity = law.step(demand, self.arm, commanded, self.velocity)
+            velocity = law.step(demand, self.arm, commanded, self.velocity, self._before, strain)
         if not math.isfinite(sum(velocity)):
+            self.fault = "the law has no finite answer"
             return self.halt()
-        self.velocity = velocity
-        if commanded is None:
-            return velocity
-        self._command = advance(commanded, velocity, period)
-        return self._command
+        self._before, self.velocity = self.velocity, velocity
+        return command.advance(commanded, velocity, period) if command and commanded else velocity
 
-    def _dragged(self, command: Vector) -> Vector:
-        aheads = self.chain.difference(self.arm.positions, command)
-        return [
-            q if abs(ahead) <= DRAG * lead else q - ahead + math.copysign(DRAG * lead, ahead)
-            for q, ahead, lead in zip(command, aheads, self.law.limits.lead, strict=True)
-        ]
+    def _judge(self, demand: Demand | None, elapsed: float) -> str:
+        following, law = self.following, self.law
+        if demand is None:
+            following.excuse()
+        if not following.add(self.velocity, elapsed):
+            return ""
+        if self._command:
+            return following.judge(self.arm.positions, self._command.straining(law.limits), False)
+        closing = demand is not None and demand.closing_rate > 0.99 * law.gain
+        settled = closing and max(map(abs, self.velocity)) < SETTLED * law.gain
+        return following.judge(self.arm.positions, None, settled)
+
+    def _give_up(self) -> Vector | None:
+        """Like `halt`, but a position command returns to the arm."""
+        if isinstance(self.goal, WaypointGoal):
+            self.goal.abandon(self.fault)
+        self._forget_motion()
+        return self._command.hold_at(self.arm.positions) if self._command else self.velocity
 
     def halt(self) -> Vector | None:
         """Forget the goal and the motion at once. Returns the command that stops the arm."""
-        held, self._command, self.goal = self._command, None, None
-        self.velocity = [0.0] * len(self.velocity)
-        self.law.brake(self.velocity, self.velocity)
-        return self.velocity if self.interface == "velocity" else held
+        self._forget_motion()
+        return self._command.release() if self._command else self.velocity
+
+    def _forget_motion(self) -> None:
+        self.goal = None
+        self.velocity = self._before = [0.0] * len(self.velocity)
+        self.law.brake(self.arm.positions, self.velocity)
+        self.following.reset()
 
     def status(self) -> Status:
-        task, goal = self.law.task, self.goal
-        errors = (0.0, 0.0) if goal is None else sizes(task.error(self.arm.tool, goal.target))
-        limit, joint, scale = self.law.binding
-        return Status(
-            "idle" if goal is None else goal.mode,
-            *errors,
-            task.singular_value(self.arm.tool, self.arm.J),
-            limit,
-            self.chain.names[joint] if joint >= 0 else "",
-            scale,
-        )
+        law, goal, arm = self.law, self.goal, self.arm
+        errors = (0.0, 0.0) if goal is None else sizes(law.task.error(arm.tool, goal.target))
+        limit, joint, scale = law.binding
+        limited = self.chain.names[joint] if joint >= 0 else ""
+        if pair := law.pair or (goal.block if isinstance(goal, JointGoal) else None):
+            limit, limited = pair.limit, str(pair)
+        elif law.damped and limit not in ("position", "velocity", "command_lead"):
+            limit, limited = "singularity", ""
+        singular_value = law.task.singular_value(arm.tool, arm.J)
+        mode = "idle" if goal is None else goal.mode
+        return Status(mode, *errors, singular_value, limit, limited, scale)
+
+    def hindrance(self, status: Status) -> str:
+        """What keeps the arm from its goal, if it has come to rest short of it."""
+        there = status.position_error < 1e-3 and status.orientation_error < 1e-2
+        if there and not isinstance(self.goal, TwistGoal | JogGoal):
+            return ""
+        if self.goal is None or max(map(abs, self.velocity)) > HELD:
+            return ""
+        near = f"{status.limited_joint} are as near as they may be"
+        return {
+            "position": f"{status.limited_joint} is at its position limit",
+            "collision": near,
+            "workspace": near,
+            "singularity": "the arm is at the end of its reach, or at a singularity",
+        }.get(status.limit, "")

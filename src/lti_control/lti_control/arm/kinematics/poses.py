@@ -74,3 +74,7 @@ def sizes(vector: Vector) -> tuple[float, float]:
     """The lengths of the linear and the angular half of an error or a twist."""
     x, y, z, rx, ry, rz = vector
     return math.hypot(x, y, z), math.hypot(rx, ry, rz)
+
+
+def advance(start: Vector, step: Vector, share: float) -> Vector:
+    return [value + share * step[joint] for joint, value in enumerate(start)]

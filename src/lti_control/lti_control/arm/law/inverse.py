@@ -6,7 +6,7 @@ and still lets it converge on a target that lies close to a singularity.
 """
 
 import math
-from functools import cache
+from collections.abc import Callable
 from operator import mul
 from typing import NamedTuple
 
@@ -14,14 +14,15 @@ import eigenpy
 import numpy as np
 import pinocchio as pin
 
+from lti_control.arm.law.giving import ACROSS, SETTLING, identity
 from lti_control.arm.law.tuning import Tuning
 from lti_control.arrays import Array
 
-SETTLING = 0.03  # s: the time scale on which the arm settles into a singular pose
 ESCAPE_SPEED = 0.5  # rad/s out of a singular pose
 ESCAPE_CURVATURE = 0.02  # the least gain, per radian squared, that is worth leaving for
 _FACTORED = eigenpy.ComputationInfo.Success
-_identity = cache(np.eye)
+
+Give = Callable[[Array], Array]  # from the task's velocity to how its axes give way
 
 
 class Solution(NamedTuple):
@@ -41,26 +42,33 @@ class Inverse:
         self._damping = tuning.singular_damping
         # Eigen's solvers come with Pinocchio. NumPy's are slower, and SciPy's take 25 MB.
         self._cholesky, self._eigen = eigenpy.LLT(), eigenpy.SelfAdjointEigenSolver()
+        self.damping = 0.0
+        """Of the last solution, on the first of the task's axes."""
         self._upper = np.triu(np.ones((joints, joints)), 1) + np.eye(joints) / 2
 
-    def solve(self, S: Array, J: Array, x: Array) -> Solution:
-        """J has six rows and a column for each joint that may move, base to tip."""
-        A = S.dot(J)
+    def solve(self, S: Array, J: Array, x: Array, give: Give | None = None) -> Solution:
+        """J has six rows and a column for each joint that may move, base to tip.
+
+        Without `give`, all axes give way alike near a singularity.
+        """
+        A, self.damping = S.dot(J), 0.0
         size, joints = A.shape
         G = A.dot(A.T)
         if joints < size or self._cholesky.compute(G).info() != _FACTORED:
-            return self._damped(S, J, A, G, x)
+            return self._damped(S, J, A, G, x, give)
         # The squares of the entries of inv(A A') add up to the sum of 1 / sigma^4.
-        entries = self._cholesky.solve(_identity(size)).ravel("K")
+        entries = self._cholesky.solve(identity(size)).ravel("K")
         if not entries.dot(entries) * self._threshold**4 < 1:
-            return self._damped(S, J, A, G, x)
+            return self._damped(S, J, A, G, x, give)
         # q' = A' inv(A A') x, N = I - A' inv(A A') A
         G_inverse = entries.reshape(size, size)
         y = G_inverse.dot(x)
-        N = _identity(joints) - A.T.dot(G_inverse.dot(A)) if joints > size else None
+        N = identity(joints) - A.T.dot(G_inverse.dot(A)) if joints > size else None
         return Solution(y.dot(A), y, N, 1.0, True)
 
-    def _damped(self, S: Array, J: Array, A: Array, G: Array, x: Array) -> Solution:
+    def _damped(
+        self, S: Array, J: Array, A: Array, G: Array, x: Array, give: Give | None
+    ) -> Solution:
         joints = A.shape[1]
         rank = min(self._rank, joints)
         # A A' = U diag(sigma^2) U', the smallest first
@@ -70,9 +78,8 @@ class Inverse:
         along, limit = x.dot(U).tolist(), self._threshold**2
         nearness = [1 - square / limit if square < limit else 0.0 for square in squares]
         lost = math.hypot(*map(mul, nearness, along))
-        damping = SETTLING * lost + self._damping**2 * nearness[-rank] + 1e-12
-        # y = (A A' + damping I)^-1 x, q' = A' y
-        y = U.dot([along[index] / (square + damping) for index, square in enumerate(squares)])
+        damping = SETTLING * lost + self._damping**2 * nearness[-rank]
+        y = self._dual(G, x, damping, give(x) if give else identity(len(x)))
         velocity, N = y.dot(A), None
         stuck = 1 - 3 * math.sqrt(squares[-rank] / limit) if lost > 1e-7 else 0.0
         if stuck > 0 or joints > rank:
@@ -84,6 +91,17 @@ class Inverse:
             velocity += stuck * self._escape(J, wanted, S, Z, velocity)
         exact = lost < 1e-9 and nearness[-rank] == 0
         return Solution(velocity, y, N, 1 - nearness[-rank], exact)
+
+    def _dual(self, G: Array, x: Array, damping: float, W: Array) -> Array:
+        """y = inv(A A' + damping W) x, for q' = A' y."""
+        G = G + 1e-12 * identity(len(x))
+        y = self._cholesky.compute(G + damping * W).solve(x)
+        # The arm settles calmly if SETTLING |y| <= 1. An axis that hardly gives can exceed that.
+        if (excess := SETTLING * math.hypot(*y.tolist())) > 1:
+            damping *= min(excess, 1 / ACROSS)
+            y = self._cholesky.compute(G + damping * W).solve(x)
+        self.damping = damping * W.item(0)
+        return y
 
     def _escape(self, J: Array, wanted: Array, S: Array, Z: Array, velocity: Array) -> Array:
         """A joint velocity among the rows of Z that moves the tool as wanted to second order.

@@ -1,17 +1,20 @@
-"""The velocities that each joint may have in the next step."""
+"""The joints' limits, and the rows that their speeds and ranges add to the problem."""
 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from lti_control.arm.kinematics.chain import Chain
 from lti_control.arm.kinematics.poses import Vector
+from lti_control.arm.law.problem import Rows
 from lti_control.arm.law.tuning import Tuning
 
 UNSTATED_SPEED = 1.0  # rad/s or m/s, for a joint whose URDF gives no velocity limit
 RAMP_TIME = 0.1  # s to the URDF's velocity limit, where no acceleration limit is given
 LEAST_ACCELERATION = 10.0  # rad/s^2 or m/s^2, likewise
 # 1/s. The last stretch before a stop closes exponentially, which a velocity drive follows without
-# overshoot if it lags by at most 1 / (4 rate).
+# overshoot if it lags by at most 1 / (4 rate). For one that is seen to lag more, the rate is less.
 APPROACH_RATE = 5.0
 CREEP = 0.05  # below this share of its speed limit, a braking joint counts as at its stop
 INSIDE = 1e-6  # rad or m: a joint aims this far inside its range, so that it does get there
@@ -30,7 +33,7 @@ class Bounds(NamedTuple):
 
 
 class JointLimits:
-    """Position, velocity and acceleration limits, and how far a position command may lead.
+    """Position, velocity, acceleration and jerk limits, and how far a position command may lead.
 
     Motion is planned with half the acceleration limit. The other half lets all joints follow
     the braking one together, so that the tool keeps its direction.
@@ -38,8 +41,7 @@ class JointLimits:
 
     def __init__(self, chain: Chain, tuning: Tuning) -> None:
         joints = chain.joints
-        self.lower = [joint.lower + tuning.limit_margin for joint in joints]
-        self.upper = [joint.upper - tuning.limit_margin for joint in joints]
+        self.lower, self.upper = _ranges(chain, tuning)
         rated = [joint.velocity or UNSTATED_SPEED for joint in joints]
         asked = tuning.max_joint_speed or rated
         self.speed = [min(v, j.velocity or v) for v, j in zip(asked, joints, strict=True)]
@@ -48,31 +50,54 @@ class JointLimits:
             for speed, joint in zip(rated, joints, strict=True)
         ]
         self.acceleration = tuning.max_joint_acceleration or usual
+        self.jerk = tuning.max_joint_jerk or [joint.jerk or math.inf for joint in joints]
+        self.smooth = min(self.jerk) < math.inf
         leads = [0.03 if joint.kind == "prismatic" else 0.1 for joint in joints]
         self.lead = tuning.command_lead or leads
-        self.stopping_time = max(v / a for v, a in zip(self.speed, self.acceleration, strict=True))
-        self._backward = [-speed for speed in self.speed]
-        self._period = math.nan
+        self.stopping_time = max(self.time_to_stop(*each) for each in enumerate(self.speed))
+        self._free = Bounds([-speed for speed in self.speed], self.speed, {})
+        self._sides = np.vstack([np.eye(len(joints)), -np.eye(len(joints))])
+        self._free_rows = Rows(self._sides, np.array(self.speed * 2))
+        self._period = self.rate = math.nan
         self.set_period(0.01)
 
-    def set_period(self, period: float) -> None:
-        """Prepare for steps of `period` seconds."""
-        if period == self._period:
+    def set_period(self, period: float, lag: float = 0.0) -> None:
+        """Prepare for steps of `period` seconds, on drives that are `lag` seconds behind."""
+        rate = 1 / max(1 / APPROACH_RATE, 2 * period, 4 * lag)
+        if (period, rate) == (self._period, self.rate):
             return
-        self._period, self._rate = period, min(APPROACH_RATE, 0.5 / period)
+        self._period, self.rate = period, rate
         self.change = [acceleration * period for acceleration in self.acceleration]
         # Between these positions a joint may run at full speed either way.
-        self._clear = []
-        for lower, upper, v, a in zip(
-            self.lower, self.upper, self.speed, self.acceleration, strict=True
-        ):
-            braking = max(v * v / a + v * period, v / self._rate)
-            self._clear.append((lower + braking, upper - braking))
+        self.clear = []
+        for joint, (v, a) in enumerate(zip(self.speed, self.acceleration, strict=True)):
+            way = max(v * v / a + v * period, v / rate, 3 * v * math.sqrt(v / self.jerk[joint]))
+            self.clear.append((self.lower[joint] + way, self.upper[joint] - way))
+
+    def time_to_stop(self, joint: int, speed: float) -> float:
+        """From a steady speed, braking at the limits."""
+        a, j = self.acceleration[joint], self.jerk[joint]
+        return speed / a + a / j if speed * j > a * a else 2 * math.sqrt(speed / j)
+
+    def arrival_share(self, velocity: Vector, rate: float) -> tuple[float, int]:
+        """The share of a velocity that can end within velocity / rate, and the joint, or -1."""
+        share, binding = 1.0, -1
+        for joint, v in enumerate(map(abs, velocity)):
+            most = math.sqrt(self.acceleration[joint] * v / rate)
+            if self.smooth:
+                most = min(most, self._smooth_speed(joint, v / rate))
+            if share * v > most + 1e-12:
+                share, binding = most / v, joint
+        return share, binding
+
+    def _smooth_speed(self, joint: int, way: float) -> float:
+        # Braking at the jerk limit takes v sqrt(v / j). Plan for three times that.
+        return (way * way * self.jerk[joint] / 9) ** (1 / 3) if way > 1e-100 else 0.0
 
     def bounds(self, positions: Vector, leads: Vector | None) -> Bounds:
         """The bounds at `positions`. If those are commands, they lead the arm by `leads`."""
-        low, high, stops = self._backward.copy(), self.speed.copy(), {}
-        for joint, (start, end) in enumerate(self._clear):
+        low, high, stops = self._free.low.copy(), self.speed.copy(), {}
+        for joint, (start, end) in enumerate(self.clear):
             position = positions[joint]
             if position > end:
                 bound = self._approach(joint, self.upper[joint] - position)
@@ -90,12 +115,28 @@ class JointLimits:
             low[joint] = max(low[joint], -self._braking(joint, lead + ahead, 0.5 / self._period))
         return Bounds(low, high, stops)
 
+    def rows(self, bounds: Bounds) -> Rows:
+        """A row for each joint's highest velocity, then one for each joint's lowest."""
+        if bounds == self._free:
+            return self._free_rows
+        return Rows(self._sides, np.array(bounds.high + [-low for low in bounds.low]))
+
+    def stop_rows(self, stops: Stops) -> Rows:
+        """A row for each joint that is at a stop."""
+        count = len(self.speed)
+        sides = [joint if side > 0 else count + joint for joint, side in stops]
+        return Rows(self._sides.take(sides, 0), np.array([max(b, 0.0) for b in stops.values()]))
+
     def _approach(self, joint: int, room: float) -> float:
         """The highest speed toward a stop that is `room` away; negative beyond it."""
-        room -= INSIDE
+        if self.lower[joint] < self.upper[joint]:
+            room -= INSIDE
+        speed = self._braking(joint, abs(room), self.rate)
+        if self.smooth:
+            speed = min(speed, self._smooth_speed(joint, abs(room)))
         if room >= 0:
-            return min(self.speed[joint], self._braking(joint, room, self._rate))
-        return -min(self._braking(joint, -room, self._rate), RETURN_SPEED * self.speed[joint])
+            return min(speed, self.speed[joint])
+        return -min(speed, RETURN_SPEED * self.speed[joint])
 
     def _braking(self, joint: int, room: float, rate: float) -> float:
         if room <= 0:
@@ -109,7 +150,7 @@ class JointLimits:
 
         That keeps to the acceleration limit, unless the arm was pushed or the limit just lowered.
         """
-        for joint, (start, end) in enumerate(self._clear):
+        for joint, (start, end) in enumerate(self.clear):
             position, v = positions[joint], velocity[joint]
             if start <= position <= end and abs(v) <= self.speed[joint]:
                 continue
@@ -128,3 +169,17 @@ class JointLimits:
         rooms = self.upper[joint] - position, position - self.lower[joint]
         room = rooms[math.copysign(1, bound) < 0]
         return "position" if abs(bound) >= self._approach(joint, room) else "command_lead"
+
+
+def _ranges(chain: Chain, tuning: Tuning) -> tuple[Vector, Vector]:
+    """Each joint's range within the margin, or the middle of one that has no room for that."""
+    lowers, uppers = [], []
+    for index, joint in enumerate(chain.joints):
+        lower, upper = joint.lower, joint.upper
+        if tuning.min_joint_position and tuning.max_joint_position:
+            lower = max(lower, tuning.min_joint_position[index])
+            upper = min(upper, tuning.max_joint_position[index])
+        margin = min(tuning.limit_margin, (upper - lower) / 2)
+        lowers.append(lower + margin)
+        uppers.append(upper - margin)
+    return lowers, uppers

@@ -20,21 +20,33 @@ class Task:
     def __init__(
         self, chain: Chain, axes: Sequence[str] | None = None, about_tool: bool = False
     ) -> None:
+        moving = [joint.lower < joint.upper for joint in chain.joints]
+        self._moving = None if all(moving) else np.array(moving, dtype=float)
+        self._chain = chain
+        self.rigid = sum(moving) >= 6
+        """Whether the arm has joints enough to hold any orientation along a line."""
         if axes is None:
-            axes = AXES if len(chain.names) >= 6 else AXES[:3]
+            axes = AXES if self.rigid else AXES[:3]
         self.axes = tuple(axis for axis in AXES if axis in axes)
         self.complete = len(self.axes) == 6
         self._mask = np.array([axis in axes for axis in AXES])
         self._turns = int(self._mask[3:].sum())
+        self.shifts = len(self.axes) - self._turns
+        """How many of the axes are linear; they come first."""
         self._about_tool = about_tool and self._turns in (1, 2)
         # Lengths count in arm lengths, so that one singular threshold suits arms of any size.
         self._rows = np.diag([1 / chain.length] * 3 + [1.0] * 3)[self._mask]
         generator = np.random.default_rng(0)
-        samples = (chain.kinematics(chain.random_positions(generator)) for _ in range(10))
+        samples = (self.kinematics(chain.random_positions(generator)) for _ in range(10))
         # How many of the axes the arm can move at once in an ordinary posture.
         self.rank = max(int((self._singular_values(*sample) > 1e-4).sum()) for sample in samples)
         if self.rank == 0:
             raise ControlError(f"no joint of the chain moves {' '.join(self.axes)}")
+
+    def kinematics(self, positions: Vector) -> tuple[Pose, Array]:
+        """The chain's, but a joint without a range has no effect."""
+        tool, J = self._chain.kinematics(positions)
+        return tool, J if self._moving is None else J * self._moving
 
     def rows(self, tool: Pose) -> Array:
         """S, such that S J is the task's Jacobian and S [v, w] its velocity."""

@@ -23,3 +23,6 @@ class Tuning:
     posture_gain: float = 1.0
     limit_avoidance_gain: float = 1.0
     detours: bool = True
+    max_joint_jerk: PerJoint = None
+    min_joint_position: PerJoint = None  # these two are from the `joint_limits` file
+    max_joint_position: PerJoint = None

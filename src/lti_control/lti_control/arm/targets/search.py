@@ -12,19 +12,31 @@ from lti_control.arrays import Array
 LEAST_STARTS, MOST_STARTS = 16, 100
 ITERATIONS = 30
 SOLVED = 1e-5  # arm lengths or radians
+DISTINCT = 0.1  # rad or m between two solutions
 
 
 def search(law: ResolvedRate, target: Pose, near: Vector) -> Generator[None, None, Vector | None]:
     """Yields after each iteration, and returns the solution found that is nearest to `near`."""
-    generator, solutions = np.random.default_rng(0), []
+    found = yield from solutions(law, target, near)
+    return found[0] if found else None
+
+
+def solutions(
+    law: ResolvedRate, target: Pose, near: Vector, seed: int = 0
+) -> Generator[None, None, list[Vector]]:
+    """Different solutions that touch nothing, the nearest to `near` first."""
+    generator, crowded = np.random.default_rng(seed), bool(law.cell.watch.pairs)
+    found: list[Vector] = []
     for attempt in range(MOST_STARTS):
         start = law.chain.random_positions(generator) if attempt else near
         solution = yield from _descend(law, target, np.array(start), np.array(near))
-        if solution is not None:
-            solutions.append(solution)
-        if solutions and (attempt == 0 or attempt >= LEAST_STARTS):
-            return min(solutions, key=lambda q: math.dist(q, near))
-    return None
+        new = solution is not None and all(math.dist(solution, q) > DISTINCT for q in found)
+        if solution and new and law.cell.blocked(solution) is None:
+            found.append(solution)
+        # In a cell the nearest solution may have no route, so others are wanted too.
+        if found and (attempt >= LEAST_STARTS or (attempt == 0 and not crowded)):
+            break
+    return sorted(found, key=lambda q: math.dist(q, near))
 
 
 def _descend(
@@ -36,7 +48,7 @@ def _descend(
     identity = np.eye(len(law.task.axes))
     q = q.clip(lower, upper)
     for _ in range(ITERATIONS):
-        tool, J = law.chain.kinematics(q.tolist())
+        tool, J = law.task.kinematics(q.tolist())
         S = law.task.rows(tool)
         e, A = S.dot(law.task.error(tool, target)), S.dot(J)
         square = e.dot(e)

@@ -1,15 +1,18 @@
 """The `move_through` action."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from lti_control_msgs.action import MoveThrough
 from rclpy.action import ActionServer, CancelResponse
 
 from lti_control.arm.controller import ArmController
+from lti_control.arm.kinematics.poses import Pose
 from lti_control.arm.targets.waypoints import WaypointGoal
 from lti_control.errors import ControlError
-from lti_control.nodes.arm.messages import read_poses, write_pose
+from lti_control.nodes.arm.frames import Frames
+from lti_control.nodes.arm.messages import poses_from, write_pose
 from lti_control.nodes.runtime.base import ConfiguredNode
 
 Result = MoveThrough.Result
@@ -48,9 +51,14 @@ class MoveServer:
     """One move at a time. Every goal is accepted, because only a result can carry a reason."""
 
     def __init__(
-        self, node: ConfiguredNode, controller: ArmController, require_ready: Callable[[], None]
+        self,
+        node: ConfiguredNode,
+        controller: ArmController,
+        require_ready: Callable[[], None],
+        frames: Frames | None = None,
     ) -> None:
         self._node, self._controller, self._require_ready = node, controller, require_ready
+        self._frames = frames or Frames(node, controller, lambda: True)
         self._move: _Move | None = None
         self._server = _Server(node, self._begin)
 
@@ -86,20 +94,35 @@ class MoveServer:
         self._server.conclude(handle, result)
 
     def _begin(self, handle: Any) -> None:
-        refusal = Result.STOPPED
+        def use(origin: Pose) -> None:
+            goal = self._read(handle.request, origin)
+            if handle.is_cancel_requested:
+                self._refuse(handle, Result.CANCELED, "canceled")
+            elif self._ready(handle):
+                self.end(Result.PREEMPTED, "another goal took over")
+                self._move, self._controller.goal = _Move(handle, goal), goal
+
+        if self._ready(handle):
+            refuse = partial(self._refuse, handle, Result.INVALID)
+            self._frames.when_known(handle.request.header, use, refuse)
+
+    def _ready(self, handle: Any) -> bool:
         try:
             self._require_ready()
-            refusal = Result.INVALID
-            goal = self._read(handle.request)
         except ControlError as error:
-            self._node.drop("move_through", str(error))
-            self._server.conclude(handle, Result(outcome=refusal, message=str(error)))
-            return
-        self.end(Result.PREEMPTED, "another goal took over")
-        self._move, self._controller.goal = _Move(handle, goal), goal
+            self._refuse(handle, Result.STOPPED, str(error))
+            return False
+        return True
 
-    def _read(self, request: Any) -> WaypointGoal:
-        controller, (shift, turn) = self._controller, self._node.settings.tolerances
-        tolerances = request.position_tolerance or shift, request.orientation_tolerance or turn
-        poses = read_poses(controller, request.header.frame_id, request.waypoints)
-        return WaypointGoal(poses, tolerances, controller.chain.names)
+    def _refuse(self, handle: Any, outcome: int, reason: str) -> None:
+        self._node.drop("move_through", reason)
+        self._server.conclude(handle, Result(outcome=outcome, message=reason))
+
+    def _read(self, request: Any, origin: Pose) -> WaypointGoal:
+        position, orientation = self._node.settings.tolerances
+        tolerances = (
+            request.position_tolerance or position,
+            request.orientation_tolerance or orientation,
+        )
+        poses = poses_from(origin, request.waypoints)
+        return WaypointGoal(poses, tolerances, self._controller.chain.names)

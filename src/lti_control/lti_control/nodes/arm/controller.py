@@ -51,7 +51,10 @@ class ArmControllerNode(ConfiguredNode):
             level = WARN
             message = f"joint states come every {drive.pace.period:.3g} s; set dt to that"
             self.warn("joint states", message)
-        return level, message, status._asdict() | figures
+        elif level == OK and (hindrance := drive.controller.hindrance(status)):
+            level, message = WARN, f"{status.mode} is held: {hindrance}"
+            self.warn("held", message)
+        return level, message, status._asdict() | drive.cell.figures() | figures
 
     def on_clock_reset(self) -> None:
         if self.drive:
@@ -67,7 +70,7 @@ class ArmControllerNode(ConfiguredNode):
         return "joint_states" if self.drive else "robot_description"
 
     def needs_braking(self) -> bool:
-        return self.drive is not None and any(self.drive.controller.velocity)
+        return self.drive is not None and self.drive.controller.moving
 
     def stop_lasts(self) -> bool:
         return self.settings.interface == "velocity"

@@ -8,10 +8,10 @@ from sensor_msgs.msg import JointState
 
 from lti_control.arm.controller import Status
 from lti_control.arm.kinematics.poses import Vector
-from lti_control.arm.law.resolved_rate import ResolvedRate
-from lti_control.arm.targets.goals import Goal
+from lti_control.arm.targets.trial import Trial
 from lti_control.errors import ControlError
 from lti_control.nodes.arm.action import MoveServer, Result
+from lti_control.nodes.arm.cell import CellTopics
 from lti_control.nodes.arm.output import JointCommands, Reports
 from lti_control.nodes.arm.targets import Targets
 from lti_control.nodes.runtime.topics import SENSOR, nanoseconds
@@ -38,23 +38,23 @@ class Drive:
         self._timeline, self._lockstep = timeline.Timeline(dt, thin=True), Lockstep(dt)
         self._commands, self._reports = JointCommands(node, arm), Reports(node, arm.chain.base)
         self.publisher = self._commands.publisher
-        self._targets = Targets(node, self.controller, self._require_ready, self._must_wait)
+        self.cell = CellTopics(node, self.controller, self._has_states)
+        frames = self.cell.frames
+        self._targets = Targets(node, self.controller, self._require_ready, self._must_wait, frames)
         self._targets.hindrance = self._hindrance
-        self._moves = MoveServer(node, self.controller, self._require_ready)
+        self._moves = MoveServer(node, self.controller, self._require_ready, frames)
         self._stepped_at, self.time = 0, -dt  # `time` is that of the last step, less the gaps
         self._has_seen = False
         self._stop: Vector | None = None
         self._path_due = settings.program is not None
-        self._path: Goal | None = None
+        self._path: Trial | None = None
         self.tap: Callable[[], None] | None = None  # called after each step, for a recorder
         self.retune(settings)
         node.create_subscription(JointState, "joint_states", self._on_joint_state, SENSOR)
 
     def retune(self, settings: ArmControllerSettings) -> None:
-        controller = self.controller
-        tuning = settings.tuning or controller.law.tuning
-        controller.law = ResolvedRate(controller.chain, controller.law.task, tuning)
-        controller.law.period = self.pace.period
+        self.controller.law.period = self.pace.period
+        self.controller.retune(settings.tuning or self.controller.law.tuning)
         self._targets.twist_watchdog.timeout = settings.twist_timeout
 
     def status(self) -> Status:
@@ -70,6 +70,8 @@ class Drive:
         self._targets.expire_waiting()
         self._moves.update()
         self._reports.status(self.status)
+        if self._has_states():
+            self._reports.trace(self.controller)
 
     def restart(self) -> None:
         """Time has gone back, so the arm may be anywhere. A path that had not ended begins anew."""
@@ -77,6 +79,7 @@ class Drive:
         if self._path is not None:
             self._path, self._path_due = None, True
         self._targets.waiting.clear()
+        self.cell.frames.forget("the clock jumped back")
         self._timeline.reset()
 
     def shut_down(self) -> None:
@@ -104,6 +107,7 @@ class Drive:
         if state in (State.RUNNING, State.WAITING):
             return
         self._moves.end(Result.STOPPED, self._supervisor.cause)
+        self.cell.frames.forget("the arm stopped")
         self.controller.goal = None
         self.reader.forget()
         if state is not State.STALE:
@@ -182,6 +186,8 @@ class Drive:
             self._take(positions, order)
         if order is not Order.IDLE:
             self._step(positions, order, elapsed)
+        elif self._supervisor.state is State.TRIPPED and self.controller.interface != "velocity":
+            self._keep_up(positions, elapsed)
         self._reports.pose(self.controller.arm.tool, max(self.reader.stamp, 0))
         if self._supervisor.state is not State.WAITING:
             self.time += elapsed
@@ -199,23 +205,36 @@ class Drive:
 
     def _step(self, positions: Vector, order: Order, elapsed: float) -> None:
         controller, period = self.controller, self.pace.period
+        if self._path and self._path.overdue and controller.goal is self._path:
+            self._node.warn("path", "the path waits at its start, as the arm does not follow yet")
+            controller.halt()
+            self._path_due = True
         if self._path_due and order is not Order.BRAKE:
             self._begin_path(positions)
         self._targets.expire_twist()
         command = controller.step(positions, period, elapsed)
         if controller.goal is not self._path:
             self._path = None
-        if order is Order.BRAKE and not any(controller.velocity):
+        if controller.fault:
+            self._stop = command
+            self._supervisor.trip(controller.fault)
+        elif order is Order.BRAKE and not controller.moving:
             self._supervisor.at_rest()
         elif command is None:
             self._supervision.leave_alone()
         else:
             self._supervision.commanding()
-            self._commands.send(command, period)
+            self._commands.send(command, period, controller.moving or controller.goal is not None)
+
+    def _keep_up(self, positions: Vector, elapsed: float) -> None:
+        """Whoever moves a tripped arm should find it staying there."""
+        if (hold := self.controller.step(positions, self.pace.period, elapsed)) is not None:
+            self._stop = hold
+            self._commands.send(hold, self.pace.period)
 
     def _begin_path(self, positions: Vector) -> None:
         """Unless a target has come first."""
         self._path_due = False
         if self.controller.goal is None:
             self._node.settings.program.begin(self.controller, positions)
-            self._path = self.controller.goal
+            self._path = self.controller.goal = Trial(self.controller.goal, self.controller)

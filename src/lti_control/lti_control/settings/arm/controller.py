@@ -4,18 +4,20 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lti_control.arm.law.tuning import AXES, Tuning
 from lti_control.errors import ControlError
 from lti_control.settings import supervision
+from lti_control.settings.arm import cell, joint_limits
 from lti_control.settings.arm import description as shared
 from lti_control.settings.arm import path as arm_path
 from lti_control.settings.arm.description import Arm, between
 from lti_control.settings.common import read_timeout
 from lti_control.settings.parameters import Parameter, ParameterError, Values, blame
 from lti_control.settings.robots.announcement import announcement
-from lti_control.settings.text.kinds import FLAG, NAMES, POSITIVE, TEXT, VECTOR, Kind, choice
+from lti_control.settings.text.kinds import FLAG, NAMES, PATH, POSITIVE, TEXT, VECTOR, Kind, choice
 from lti_control.settings.text.numbers import quote
 
 if TYPE_CHECKING:
@@ -38,7 +40,7 @@ def _tuning(name: str, kind: Kind, description: str, unit: str = "") -> Paramete
 
 
 _RATE, _AMOUNT = between(1e-6, 1e6), between(0, 1e6)
-LIMITS_PER_JOINT = ("max_joint_speed", "max_joint_acceleration", "command_lead")
+LIMITS_PER_JOINT = ("max_joint_speed", "max_joint_acceleration", "max_joint_jerk", "command_lead")
 
 PARAMETERS = (
     *shared.PARAMETERS,
@@ -70,6 +72,18 @@ PARAMETERS = (
         "its velocity limit and at least 10.",
         "rad/s² or m/s²",
     ),
+    _tuning(
+        "max_joint_jerk",
+        VECTOR,
+        "One for all joints or one each. By default the URDF's `jerk`, or else no limit.",
+        "rad/s³ or m/s³",
+    ),
+    Parameter(
+        "joint_limits",
+        PATH,
+        "MoveIt's file of position, velocity, acceleration and jerk limits. Where a parameter "
+        "gives a limit too, the lower one holds.",
+    ),
     _tuning("limit_margin", _AMOUNT, "How far short of its limits a joint stops.", "rad or m"),
     _tuning(
         "command_lead",
@@ -93,14 +107,14 @@ PARAMETERS = (
     _tuning(
         "limit_avoidance_gain",
         _AMOUNT,
-        "How fast spare joints leave the outer 15 % at each end of their range.",
+        "How fast spare joints leave the outer 15 % at each end of their range, in a move.",
         "1/s",
     ),
     _tuning(
         "detours",
         FLAG,
         "If true, a far pose target that the straight line does not lead to is reached in joint "
-        "space. The arm may then sweep widely.",
+        "space, and a blocked joint move goes round. The arm may then sweep widely.",
     ),
     Parameter(
         "position_tolerance", _RATE, "How near a waypoint counts as reached.", 1e-3, "m", True
@@ -110,17 +124,19 @@ PARAMETERS = (
     Parameter(
         "twist_timeout",
         POSITIVE,
-        "How long after receiving its last twist the arm brakes. By default `timeout`.",
+        "How long after receiving its last twist or jog the arm brakes. By default `timeout`.",
         unit="s",
         live=True,
     ),
     Parameter("twist_frame", TEXT, "The frame of a plain `Twist`. By default the base.", live=True),
+    *cell.PARAMETERS,
     *arm_path.PARAMETERS,
 )
+_DECLARED = {parameter.name for parameter in PARAMETERS}
 INHERITS = {"arm_plant": shared.NAMES_SHARED}
 
 
-NEED_THE_ARM = frozenset({*LIMITS_PER_JOINT, "posture", "limit_margin", "twist_frame"})
+NEED_THE_ARM = frozenset({*LIMITS_PER_JOINT, "posture", "limit_margin"})
 """Live parameters that cannot be checked while the arm is unknown."""
 in_company = supervision.in_company
 
@@ -146,11 +162,13 @@ class ArmControllerSettings:
     expect_guard: bool = False
     announcement: Mapping[str, object] = field(default_factory=dict)
     """What the guard is told."""
+    transform_timeout: float = 1.0
 
 
 def build(values: Values) -> ArmControllerSettings:
     """Check the parameters together, and against the arm if that is known."""
     read_timeouts(values)
+    cell.check(values)
     arm = shared.read_arm(values)
     settings = ArmControllerSettings(
         arm,
@@ -161,6 +179,7 @@ def build(values: Values) -> ArmControllerSettings:
         start_enabled=values["start_enabled"],
         require_guard=values["require_guard"],
         expect_guard=values["expect_guard"],
+        transform_timeout=values["transform_timeout"],
     )
     if arm:
         make_controller(values, arm)
@@ -198,23 +217,26 @@ def make_controller(values: Values, arm: Arm) -> "ArmController":
 
     with blame("axes"):
         task = Task(arm.chain, values["axes"], values["rotation_axes"] == "tool")
-    return ArmController(arm.chain, task, read_tuning(values, arm), values["command_interface"])
+    tuning, interface = read_tuning(values, arm), values["command_interface"]
+    return ArmController(arm.chain, task, tuning, interface, cell.make_cell(values, arm))
 
 
 def read_tuning(values: Values, arm: Arm) -> Tuning:
     """The live settings, checked against the arm."""
-    tuning = {each.name: values[each.name] for each in fields(Tuning)}
+    tuning = {each.name: values[each.name] for each in fields(Tuning) if each.name in _DECLARED}
     tuning["posture"] = arm.per_joint(values, "posture")
     for name in LIMITS_PER_JOINT:
         limits = tuning[name] = arm.per_joint(values, name, repeat=True)
         if limits and min(limits) < 1e-6:
             raise ParameterError(name, f"expected numbers from 1e-06 up, got {min(limits):g}")
     for joint in arm.chain.joints:
-        if 2 * values["limit_margin"] >= joint.upper - joint.lower:
+        if 2 * values["limit_margin"] >= joint.upper - joint.lower > 0:
             raise ParameterError("limit_margin", f"leaves {joint.name} no range")
-    with blame("twist_frame"):
-        arm.chain.moves_with_tool(values["twist_frame"] or "")
-    return Tuning(**tuning)
+    if not values["joint_limits"]:
+        return Tuning(**tuning)
+    with blame("joint_limits"):
+        stated = joint_limits.read_joint_limits(Path(values["joint_limits"]), arm.chain)
+    return joint_limits.within(stated, Tuning(**tuning), arm.chain)
 
 
 def summary(tuning: Tuning) -> str:

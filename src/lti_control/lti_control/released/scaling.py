@@ -6,7 +6,7 @@ leaves the bounds.
 
 from operator import mul, sub
 
-from lti_control.arm.kinematics.poses import Vector
+from lti_control.arm.kinematics.poses import Vector, advance
 from lti_control.arrays import Array
 
 # A joint that takes less part in the null space would be relieved only by wild motion of others.
@@ -28,10 +28,6 @@ def reach(start: Vector, step: Vector, low: Vector, high: Vector) -> tuple[float
             if room > share * move:
                 share, binding = room / move, joint
     return (share if share > 0 else 0.0), binding
-
-
-def advance(start: Vector, step: Vector, share: float) -> Vector:
-    return [value + share * step[joint] for joint, value in enumerate(start)]
 
 
 def fit(

@@ -1,0 +1,75 @@
+"""How a motion gives way where it cannot be had in full.
+
+A give W is a compliance of the task's axes: a miss e costs e' inv(W) e. A compliance C is the
+same for the joints. `x` is the task's velocity, whose first `shifts` entries are linear.
+"""
+
+import math
+from functools import cache
+
+import eigenpy
+import numpy as np
+
+from lti_control.arrays import Array
+
+SETTLING = 0.03  # s: the time scale on which the arm settles into a singular or a blocked pose
+PRIORITY = 30.0  # radians of orientation that are given up for one arm length of position
+ACROSS = 0.01  # the give across a line, as a share of that along it
+RELIEF = 100.0  # how much more readily spare joints move than the tool slows down
+identity = cache(np.eye)
+_cholesky = eigenpy.LLT()
+
+
+def position_first(x: Array, shifts: int) -> Array:
+    """The give that ends at the least PRIORITY |position error| + |orientation error|.
+
+    Weighing each half by its own size makes that a sum of lengths and not of squares, whose
+    least value has no position error at all wherever the position can be had.
+    """
+    shift = math.hypot(*x[:shifts].tolist()) / (math.hypot(*x.tolist()) + 1e-300)
+    return _halves(len(x), shifts, shift / PRIORITY + 1e-5) if shifts < len(x) else identity(shifts)
+
+
+def along_line(x: Array, shifts: int, rigid: bool) -> Array:
+    """The give that slows down and does not turn aside. Unless `rigid`, orientation is no part."""
+    size = len(x) if rigid else shifts
+    line = x[:size] / (math.hypot(*x[:size].tolist()) + 1e-300)
+    W = line[:, None] * line + ACROSS * identity(size)
+    if size == len(x):
+        return W
+    whole = identity(len(x)).copy()
+    whole[:size, :size] = W / PRIORITY
+    return whole
+
+
+def _halves(size: int, shifts: int, linear: float) -> Array:
+    W = identity(size).copy()
+    W[:shifts] *= linear
+    return W
+
+
+def slowing(wish: Array, N: Array | None, freedom: float) -> Array:
+    """The compliance that keeps the tool's direction: spare joints help, and the rest is speed."""
+    C = wish[:, None] * wish
+    return C if N is None else C + (RELIEF * freedom**2 * wish.dot(wish)) * N
+
+
+def sliding(
+    A: Array, x: Array, shifts: int, N: Array | None, damping: float, to_pose: bool
+) -> Array:
+    """The compliance that takes the tool as near to its wish as a wall allows.
+
+    On the way to a pose, position goes first. A twist keeps its orientation instead.
+    """
+    shift, turn = math.hypot(*x[:shifts].tolist()), math.hypot(*x[shifts:].tolist())
+    if to_pose:
+        cost = 1e-5 + shift / (PRIORITY * (turn + 0.01 * shift) + 1e-300)
+    else:
+        cost = 1e-2 + shift**2 / (0.01 * turn**2 + 1e-6 * shift**2 + 1e-300)
+    # inv(C) = Av' Av + cost Aw' Aw + damping I + spare N
+    weighed = A.copy()
+    weighed[shifts:] *= cost
+    H = A.T.dot(weighed) + (damping + 1e-9) * identity(A.shape[1])
+    if N is not None:
+        H += (SETTLING * (shift + min(cost, 1.0) * turn)) * N
+    return _cholesky.compute(H).solve(identity(len(H))).reshape(H.shape)

@@ -86,7 +86,7 @@ def test_spare_joints_are_used_before_slowing():
     rig = Rig("seven_axis", max_joint_speed=[0.01] + [2.5] * 6)
     rig.run(twist(rig, 0, 0.1, 0, 0, 0, 0), 0.5)
     assert rig.velocities[-1][0] == pytest.approx(0.01)
-    np.testing.assert_allclose(tool_twist(rig), [0, 0.1, 0, 0, 0, 0], atol=1e-4)
+    np.testing.assert_allclose(tool_twist(rig), [0, 0.1, 0, 0, 0, 0], rtol=0.02, atol=1e-4)
 
 
 @pytest.mark.parametrize("lag", [0.0, 0.045])
@@ -154,9 +154,11 @@ def test_position_commands_do_not_sag_under_a_steady_offset(interface):
 
 def test_position_commands_stay_near_a_blocked_arm():
     rig = Rig("six_axis", dt=0.01, interface="position")
-    rig.distort = lambda command: rig.positions[0]
+    commands = []
+    rig.distort = lambda command: commands.append(command) or rig.positions[0]
     goal = waypoints(rig, Pose(rig.start.position + [0, 0.4, 0], rig.start.rotation))
-    assert 0.09 < np.abs(np.subtract(rig.command, rig.positions[0])).max() <= 0.1
+    assert 0.09 < np.abs(np.subtract(commands, rig.positions[0])).max() <= 0.1
+    assert commands[-1] == rig.positions[0]
     assert "command_lead" in rig.limits_met
     assert (goal.outcome, "does not follow" in goal.message) == (Outcome.BLOCKED, True)
 

@@ -170,8 +170,11 @@ def test_the_posture_moves_the_elbow_and_not_the_tool(name):
     assert max(max(sizes(displacement(tool, rig.start))) for tool in rig.tools) < 1e-4
 
 
-def test_spare_joints_move_away_from_their_limits():
-    rig = Rig("seven_axis", [0, 0.4, 2.9, 1.4, 0, 1.0, 0], dt=0.01)
-    rig.go(rig.start, 5)
-    assert rig.positions[-1][2] < 2.75
-    assert max(rig.errors(rig.start)) < 1e-4
+def test_spare_joints_move_away_from_their_limits_only_while_the_tool_moves():
+    start = [0, 0.4, 2.9, 1.4, 0, 1.0, 0]
+    rigs = [Rig("seven_axis", start, dt=0.01, limit_avoidance_gain=gain) for gain in (0.0, 1.0)]
+    for rig in rigs:
+        assert rig.go(rig.start, 1).positions[-1] == pytest.approx(start, abs=1e-9)
+        rig.go(shifted(rig.start, 0, 0, 0.09), 1).go(rig.start, 2.5)
+        assert max(rig.errors(rig.start)) < 1e-4
+    assert rigs[1].positions[-1][2] < rigs[0].positions[-1][2] - 0.03

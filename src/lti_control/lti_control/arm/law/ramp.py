@@ -1,7 +1,6 @@
 """From the last joint velocity toward the wanted one, within the acceleration and jerk limits.
 
-All joints make the same share of their change. So the result lies between rest, the last velocity
-and the wanted one, and meets every row that those do.
+All joints make the same share of their change, so the tool keeps its direction.
 """
 
 import math
@@ -10,6 +9,7 @@ from typing import NamedTuple
 
 from lti_control.arm.kinematics.poses import Vector, advance
 from lti_control.arm.law.limits import JointLimits
+from lti_control.arrays import Array
 
 EASING = 0.8  # the share of the jerk limit with which an acceleration is planned to end
 
@@ -27,8 +27,15 @@ class Ramp:
         self._limits = limits
         self.period = 0.01
 
-    def toward(self, wanted: Vector, positions: Vector, last: Vector, before: Vector) -> Step:
-        """The velocity that follows `before` and `last`."""
+    def toward(
+        self,
+        wanted: Vector,
+        positions: Vector,
+        last: Vector,
+        before: Vector,
+        N: Array | None = None,
+    ) -> Step:
+        """The velocity that follows `before` and `last`. N projects onto the spare motions."""
         limits = self._limits
         change = list(map(sub, wanted, last))
         if not limits.smooth and all(map(le, map(abs, change), limits.change)):
@@ -37,11 +44,13 @@ class Ramp:
         step = Step(wanted)
         if joint >= 0:
             saturated = share * abs(change[joint]) > 0.999 * limits.change[joint]
-            velocity = self._turn_first(wanted, last) or advance(last, change, share)
+            velocity = self._turn_first(wanted, last, change, N)
             step = Step(velocity, "acceleration" if saturated else "jerk", joint)
         if limits.smooth:
             return self._smoothed(step, positions, last, list(map(sub, last, before)))
-        return Step(limits.enforce(positions, step.velocity), step.limit, joint)
+        return Step(
+            limits.enforce(positions, self._within_speed(step.velocity, last)), step.limit, joint
+        )
 
     def time_to_rest(self, last: Vector, before: Vector) -> float:
         """How long the arm takes to brake along its direction."""
@@ -73,20 +82,32 @@ class Ramp:
         # c + (c - unit) + (c - 2 unit) + ... <= rest
         return min(most, 4 * easing * rest / (1 + math.sqrt(1 + 8 * easing * rest / unit)))
 
-    def _turn_first(self, wanted: Vector, last: Vector) -> Vector | None:
-        """While gathering speed, spend the acceleration on the direction before the speed."""
-        had = sum(map(mul, last, wanted)) / (sum(map(mul, wanted, wanted)) + 1e-300)
-        if not 0 < had < 1:
-            return None
-        turn = [had * w - v for w, v in zip(wanted, last, strict=True)]
-        gain = [(1 - had) * w for w in wanted]
-        turned = self._share(turn)[0]
-        gained = min(turned, self._share(gain)[0]) if self._limits.smooth else turned
-        for part, used, most in zip(gain, turn, self._limits.change, strict=True):
+    def _turn_first(self, wanted: Vector, last: Vector, change: Vector, N: Array | None) -> Vector:
+        """Spend the acceleration on the tool's direction and on braking, and what is left on
+        gathering speed and on the spare joints."""
+        aim, way = wanted, last
+        if N is not None:
+            aim, way = (list(map(sub, v, N.dot(v).tolist())) for v in (wanted, last))
+        had = sum(map(mul, way, aim)) / (sum(map(mul, aim, aim)) + 1e-300)
+        had = min(max(had, 0.0), 1.0)
+        turn = [had * w - v for w, v in zip(aim, way, strict=True)]
+        rest = list(map(sub, change, turn))
+        turned = gained = self._share(turn)[0]
+        if self._limits.smooth:
+            gained = min(turned, self._share(rest)[0])
+        for part, used, most in zip(rest, turn, self._limits.change, strict=True):
             room = most - turned * (used if part > 0 else -used)
             if abs(part) * gained > room:
                 gained = max(room, 0.0) / (abs(part) + 1e-300)
-        return [v + turned * t + gained * g for v, t, g in zip(last, turn, gain, strict=True)]
+        return [v + turned * t + gained * r for v, t, r in zip(last, turn, rest, strict=True)]
+
+    def _within_speed(self, velocity: Vector, last: Vector) -> Vector:
+        """A joint that is too fast, as its limit was just lowered, may take its time to slow."""
+        for joint, most in enumerate(self._limits.speed):
+            if abs(velocity[joint]) > most:
+                speed = min(abs(velocity[joint]), max(most, abs(last[joint])))
+                velocity[joint] = math.copysign(speed, velocity[joint])
+        return velocity
 
     def _smoothed(self, step: Step, positions: Vector, last: Vector, had: Vector) -> Step:
         """The step as far as the jerk limits allow, after the change `had`."""

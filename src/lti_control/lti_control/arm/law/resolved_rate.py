@@ -120,11 +120,11 @@ class ResolvedRate:
         if not (self.exact and self.task.complete):
             wish = self._within_tool_speed(wish, arm.J)
         wanted = self._slow(wish, solution, bounds, surfaces, positions)
-        velocity, limit, joint = self._ramp.toward(wanted, positions, last, before)
+        velocity, limit, joint = self._ramp.toward(wanted, positions, last, before, solution.null)
         if limit:
             self._note_ramp(velocity, wanted, limit, joint)
             if surfaces and (overrun := surfaces.overrun(velocity, braking)) > 0:
-                braked = self._ramp.toward(self._rest, positions, last, before).velocity
+                braked = self._ramp.toward(self._rest.copy(), positions, last, before).velocity
                 return braked if surfaces.overrun(braked, braking) < overrun else velocity
         return velocity
 

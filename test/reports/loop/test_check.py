@@ -6,9 +6,11 @@ from numpy.testing import assert_allclose
 
 from lti_control import ControlError
 from lti_control.reports.loop.check import analyse, check
+from lti_control.reports.loop.runs import simulate
 from lti_control.reports.loop.warnings import warnings_for
+from lti_control.reports.options import RunOptions
 from lti_control.settings.config import Config
-from support.configs import simulated
+from support.configs import read_csv, simulated
 
 
 def printed_json(capsys):
@@ -125,3 +127,21 @@ def test_the_simulated_loop_fails_where_the_margins_say():
     for share in (0.95, 1.05):
         assert survives(f"true_model.B=0; {share * margins.gain_up}") == (share < 1)
         assert survives(f"plant.input_delay={share * margins.delay:.2f}") == (share < 1)
+
+
+def test_a_run_that_leaves_the_output_range_trips_as_the_node_would(tmp_path, capsys):
+    config = Config("car_position", ["output_max=0.5", "safe_input=-0.1"])
+    assert "trips: at 0.7" in " ".join(warnings_for(analyse(config)))
+    simulate(config, RunOptions(csv=tmp_path / "run.csv"))
+    assert "above output_max 0.5; the input is safe_input" in capsys.readouterr().out
+    run = read_csv(tmp_path / "run.csv")
+    first = np.argmax(run["output.position"] > 0.5)
+    assert run["input.throttle"][first - 1] != -0.1
+    assert (run["input.throttle"][first:] == -0.1).all()
+    assert run["output.position"][-1] < 0.5
+
+
+@pytest.mark.parametrize(("weight", "value"), [("r", "0"), ("r", "inf"), ("q", "1 -1")])
+def test_the_weight_that_is_refused_is_the_one_that_is_blamed(weight, value):
+    with pytest.raises(ControlError, match=f"--set: {weight}: "):
+        Config("point_mass", ["method=lqr", f"{weight}={value}"]).check()

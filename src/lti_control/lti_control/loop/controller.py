@@ -1,12 +1,13 @@
 """One sample of a control law, with its limits, integrators, delay predictor and reference."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 
 import numpy as np
 
 from lti_control.arrays import Array, Doubles
+from lti_control.loop.held_readings import HeldReadings
 from lti_control.loop.law_matrix import angle_errors, law_matrix
 from lti_control.loop.laws import Law
 from lti_control.loop.references import Constant, Reference
@@ -43,6 +44,7 @@ class Controller:
         self._bias = np.zeros(len(self.law.tracked.names))
         self._error: Array | None = None
         self._motion: Array | None = None
+        self._held: HeldReadings | None = None
         if self._travel:
             self._travel.anchor()
 
@@ -84,21 +86,25 @@ class Controller:
         deviation = y - system.y0 - system.model.D.dot(self._acting - system.u0)
         return system.x0 + self._to_state.dot(deviation)
 
-    def measured(self, y: Array) -> None:
+    def measured(self, y: Array, held: Sequence[int] = ()) -> None:
         """Give the integrators the latest sample's measurement, before the next step.
 
-        Under a load the estimate is biased, and integrating it would leave a steady error.
+        Under a load the estimate is biased, and integrating it would leave a steady error. The
+        `held` outputs are old readings.
         """
         if self._error is not None and self._integrating:
+            old = self._bias
             self._bias = y[self._outputs] - self._tracked_value(self._signal, self._acted)
             self._bias -= self._tracked_angles * whole_turns(self._bias)
+            if held or self._held:
+                self._bridge(y, held, old)
 
     def hold(self, u: Array) -> None:
         """Note that u was sent in place of a control. The integrators wait."""
         self.input = self._acting = u
         self._in_flight[:] = u
         if self._error is not None:
-            self._error = -self._bias
+            self._error, self._held = -self._bias, None
         if self._travel:
             self._travel.anchor()
 
@@ -108,7 +114,7 @@ class Controller:
             self._in_flight[:-samples] = self._in_flight[samples:]
             self._in_flight[-samples:] = self.input
         if self._integrating and self._error is not None:
-            self._integrate(self._error, samples)
+            self._integrate(self._error + self._bias, samples)
         self._sample += samples
         self.time = self._sample * self._system.dt
         self._signal_memory[:] = signal
@@ -167,11 +173,21 @@ class Controller:
         return value
 
     def _integrate(self, error: Array, samples: int) -> None:
-        change = self.law.Ki.dot(error + self._bias) * (-self._system.dt * samples)
+        change = self.law.Ki.dot(error) * (-self._system.dt * samples)
         if self._limits and self.saturated:
             # Anti-windup: an input that is at its limit is not pushed further.
             change[change * (self._demand - self._limits.clip(self._demand)) > 0] = 0.0
         self._integral += change
+
+    def _bridge(self, y: Array, held: Sequence[int], old_bias: Array) -> None:
+        system, readings = self._system, self._held
+        readings = readings or HeldReadings(self._outputs, self._tracked_angles)
+        inputs = [self._in_flight[-age] if age else self.input for age in system.input_gains]
+        predicted = system.transition() @ np.concatenate([self._signal, *inputs, [1.0]])
+        expected = self._tracked_value(predicted, self._acting)
+        self._bias, missed = readings.take(y[self._outputs], held, old_bias, self._bias, expected)
+        self._integrate(missed, 1)
+        self._held = readings if readings.waiting else None
 
     def _take_reference(self, reference: Reference, now: Array, samples: int) -> None:
         dt, ahead = self._system.dt, now

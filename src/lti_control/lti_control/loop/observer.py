@@ -1,7 +1,7 @@
 """One sample of a Luenberger observer, in the current-estimator form."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +11,7 @@ from lti_control.design.poles import poles_text
 from lti_control.design.sampling import to_s
 from lti_control.design.stability import verdict
 from lti_control.errors import ControlError
+from lti_control.loop.slow_outputs import SlowGains
 from lti_control.loop.system import Actuator, Limits, System, stacked, whole_turns
 
 
@@ -25,6 +26,8 @@ class ObserverDesign:
     """Computes the continuous L of the same design, for reports."""
     missed: tuple[tuple[complex, complex], ...] = ()
     """Each pole that was asked for and not reached, with the pole that came instead."""
+    innovations: Array | None = None
+    """The covariance of y less its prediction, where the design knows of noise."""
 
 
 def verified_observer(
@@ -63,12 +66,14 @@ class Observer:
         self._stay, *rest = np.split(np.eye(n + m + p + 1), [n, n + m, n + m + p])
         self._pick_output, self._input_and_one = rest[1], np.vstack([rest[0], rest[2]])
         self._prediction = system.transition() @ np.vstack([self._stay, self._input_and_one])
+        self._innovation = self._innovation_from(self._prediction)
         self.retune(design)
         self.restart()
 
     def retune(self, design: ObserverDesign) -> None:
         """Use another gain from the next measurement on; the estimate stays."""
         self.design = design
+        self.slow = SlowGains(self._system, design.gain, design.innovations)
         self._first_update = self._update_from(self._stay)
         self._update = self._update_from(self._prediction)
 
@@ -86,6 +91,7 @@ class Observer:
         """Forget everything; the next call is `start`."""
         self.estimate[:], self._input[:] = self._initial_estimate, self._system.resting_inputs
         self._actuator = Actuator(self._system, self._limits)
+        self.slow.restart()
 
     def start(self, y: Doubles) -> Array:
         """Correct the initial estimate with the first measurement."""
@@ -102,17 +108,34 @@ class Observer:
         """Pass a sample whose measurement is missing; u is the control that preceded it."""
         self._u[:] = self._actuator.apply(u)
         self._x[:] = self._prediction.dot(self._vector)
+        if self.slow.behind:
+            self.slow.next(range(len(self._output)))
 
     def step(self, u: Doubles, y: Doubles) -> Array:
         """Estimate x[k] from the control u[k-1] and the measurement y[k]."""
         self._u[:] = self._actuator.apply(u)
         return self._correct(y, self._update)
 
+    def step_without(self, held: Sequence[int], u: Doubles, y: Doubles) -> Array:
+        """`step` without the `held` outputs, which are old readings.
+
+        After one such sample, use this for as long as `slow.behind` is true.
+        """
+        self._u[:], self._y[:] = self._actuator.apply(u), y
+        innovation = self._innovation.dot(self._vector)
+        if self._system.angles:
+            innovation[self._angles] -= whole_turns(innovation[self._angles])
+        self._x[:] = self._prediction.dot(self._vector) + self.slow.next(held).dot(innovation)
+        return self.estimate
+
+    def _innovation_from(self, prior: Array) -> Array:
+        expected = self._system.observation() @ np.vstack([prior, self._input_and_one])
+        return self._pick_output - expected
+
     def _update_from(self, prior: Array) -> Array:
         """The rows of the new estimate, and under them those of the angles' innovations."""
         # estimate = prior + L (y - C prior - D u)
-        expected = self._system.observation() @ np.vstack([prior, self._input_and_one])
-        innovation = self._pick_output - expected
+        innovation = self._innovation_from(prior)
         update = np.vstack([prior + self.design.gain @ innovation, innovation[self._angles]])
         return np.asfortranarray(update)  # BLAS multiplies a large one a tenth faster so
 

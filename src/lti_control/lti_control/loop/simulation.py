@@ -1,6 +1,7 @@
 """The loop without ROS: the nodes' own step objects, called in the order that the topics give."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,13 +9,34 @@ from lti_control.arrays import Array
 from lti_control.errors import ControlError
 from lti_control.loop.controller import Controller
 from lti_control.loop.observer import Observer
+from lti_control.loop.output_range import OutputRange
 from lti_control.loop.plant import Plant
 
 _BLOCK = 2048
 
 
+@dataclass
+class Trip:
+    """The controller's output range. Nobody enables a simulated loop again once it is left."""
+
+    limits: OutputRange
+    safe_input: Array
+    cause: str = ""
+    """When and why the loop tripped, once it has."""
+
+    def happened(self, plant: Plant) -> bool:
+        """Judge this sample's outputs."""
+        if not self.cause and (fault := self.limits.fault(plant.output.tolist())):
+            self.cause = f"at {plant.sample * plant.setup.system.dt:g} s, {fault}"
+        return bool(self.cause)
+
+
 def simulate(
-    plant: Plant, observer: Observer | None, controller: Controller | None, samples: int
+    plant: Plant,
+    observer: Observer | None,
+    controller: Controller | None,
+    samples: int,
+    trip: Trip | None = None,
 ) -> Iterator[Array]:
     """Yield blocks of rows [time, state, estimate, output, input, reference], from sample 0.
 
@@ -23,7 +45,7 @@ def simulate(
     for first in range(0, samples, _BLOCK):
         count = min(_BLOCK, samples - first)
         with np.errstate(all="ignore"):
-            block = _run(plant, observer, controller, count)
+            block = _run(plant, observer, controller, count, trip)
         times = np.arange(first, first + count) * plant.setup.system.dt
         rows = np.column_stack([times, block])
         finite = np.isfinite(block).all(axis=1)
@@ -34,7 +56,11 @@ def simulate(
 
 
 def _run(
-    plant: Plant, observer: Observer | None, controller: Controller | None, count: int
+    plant: Plant,
+    observer: Observer | None,
+    controller: Controller | None,
+    count: int,
+    trip: Trip | None,
 ) -> Array:
     system = plant.setup.system
     u = (controller.input if controller else system.u0).data
@@ -50,7 +76,9 @@ def _run(
                 observer.step(u, output)
             else:
                 observer.start(output)
-        if controller:
+        if trip and trip.happened(plant):
+            u = trip.safe_input.data
+        elif controller:
             u = controller.step(estimate if by_estimate else controller.signal_from(y)).data
             if integrating:
                 controller.measured(y)

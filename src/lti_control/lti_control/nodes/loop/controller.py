@@ -1,5 +1,6 @@
 """The controller: `state_estimate` and `reference` in, `control` and the robot's command out."""
 
+from collections.abc import Collection
 from functools import partial
 from typing import Any
 
@@ -12,6 +13,7 @@ from lti_control.nodes.loop.output import ControlOutput
 from lti_control.nodes.loop.range_watch import RangeWatch
 from lti_control.nodes.loop.reference_sources import SourcedReference
 from lti_control.nodes.loop.reference_topics import REFERENCE_TOPICS, read_reference
+from lti_control.nodes.loop.slow_sensors import held_outputs
 from lti_control.nodes.runtime import topics
 from lti_control.nodes.runtime.base import OK, WARN
 from lti_control.nodes.runtime.design_topic import DesignPublisher
@@ -22,6 +24,7 @@ from lti_control.nodes.runtime.vectors import VectorPublisher
 from lti_control.settings.changes import Change
 from lti_control.settings.loop import references
 from lti_control.settings.loop.controller import ControllerSettings
+from lti_control.settings.parameters import Values
 from lti_control.supervision import timeline
 from lti_control.supervision.handshake import Handshake
 from lti_control.supervision.silence import POLL_PERIOD
@@ -57,6 +60,11 @@ class ControllerNode(DesigningNode):
         robot = self._output.robot.publishers if self._output.robot else ()
         self.supervision.connect(self.NAME, settings.announcement, robot)
 
+    def redesign(self, values: Values, changed: Collection[str]) -> Any:
+        settings = super().redesign(values, changed)
+        self._feedback.partner.verify(settings)
+        return settings
+
     def apply(self, change: Change) -> None:
         old, new = self.settings, change.settings
         self._feedback.check(new.law)
@@ -71,12 +79,13 @@ class ControllerNode(DesigningNode):
         self._supervisor.input.timeout, self._range.limits = new.timeout, new.output_range
         self._sourced.use(new.sources)
         self._feedback.serve(new.law)
-        self._design.publish(new.law.method, new.law.gain, new.law.poles, note=change.note)
+        note = self._feedback.partner.adopt(new, change.note)
+        self._design.publish(new.law.method, new.law.gain, new.law.poles, note=note)
 
     def status(self) -> tuple[bytes, str, dict[str, object]]:
         running = "running, at an input limit" if self.controller.saturated else "running"
         level, message, figures = self.supervision.status(running)
-        if level == OK and (misfit := self._feedback.timeline.rate_misfit()):
+        if level == OK and (misfit := self._feedback.rate_misfit()):
             self.warn("rate", misfit)
             level, message = WARN, misfit
         counts = {"samples": self._samples, "revision": self._design.revision}
@@ -163,8 +172,9 @@ class ControllerNode(DesigningNode):
 
     def _catch_up(self, samples: int, order: Order) -> int:
         """Tell the law what happened since its last step; return the samples to advance by."""
-        if (y := self._feedback.measurements.pop(self._stamp, None)) is not None:
-            self.controller.measured(np.asarray(y))
+        if measurement := self._feedback.measurements.pop(self._stamp, None):
+            y, label = measurement
+            self.controller.measured(np.asarray(y), held_outputs(label) if label else ())
         if order is Order.RESUME and samples > 1:
             # The reference waits out a stop, so that the plant does not have to chase it after.
             self.controller.hold(self.settings.safe_input)

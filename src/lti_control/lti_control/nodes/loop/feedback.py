@@ -4,8 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from lti_control.loop.laws import Law
+from lti_control.loop.slow_outputs import ReadingPeriods
+from lti_control.nodes.loop.partner import Partner
 from lti_control.nodes.loop.range_watch import RangeWatch
 from lti_control.nodes.loop.sensors import SensorInput
+from lti_control.nodes.loop.slow_sensors import described
 from lti_control.nodes.runtime import topics
 from lti_control.nodes.runtime.base import ConfiguredNode
 from lti_control.nodes.runtime.vectors import VectorPublisher, subscribe_vector
@@ -22,7 +25,7 @@ _MEASUREMENTS_KEPT = 64
 class Feedback:
     """`direct` says that the samples are measurements, and not estimates.
 
-    Beside estimates, `measurements` has the latest by stamp, for the integrators.
+    Beside estimates, `measurements` has the latest and their labels by stamp, for the integrators.
     """
 
     def __init__(
@@ -36,7 +39,8 @@ class Feedback:
         self._node, self._settings = node, settings
         self._on_sample, self._vectors = on_sample, vectors
         self.timeline = Timeline(settings.system.dt, thin=True)
-        self.measurements: dict[int, Any] = {}
+        self.measurements: dict[int, tuple[Any, str]] = {}
+        self.partner, self._readings = Partner(node), ReadingPeriods(len(settings.system.y0))
         self._sensors: SensorInput | None = None
         self._skipped: tuple[int, str, Any] | None = None
         self._measurement_subscription = None
@@ -89,6 +93,16 @@ class Feedback:
         if self._sensors:
             self._sensors.reset()
 
+    def rate_misfit(self) -> str:
+        """What is wrong with the rate of the samples or of one sensor, if anything."""
+        periods = self._readings.periods()
+        if self.direct and max(periods) > 1:
+            return (
+                f"{described(self._settings.system, periods)}, and the law takes the old reading "
+                "for new, so the design does not hold; an observer would use each reading once"
+            )
+        return self.timeline.rate_misfit()
+
     def source(self) -> str:
         """What is being waited for."""
         silent = self._sensors.silent() if self._sensors and self.direct else []
@@ -104,6 +118,8 @@ class Feedback:
 
     def _on_estimate(self, stamp: int, label: str, x: Any) -> None:
         if not self._estimates_seen:
+            if not self.partner.cleared():
+                return
             self._estimates_seen = True
             self.serve(self._law)
         if not self.direct:
@@ -111,14 +127,17 @@ class Feedback:
             self._on_sample(stamp, label, x, samples)
 
     def _on_sensors(self, stamp: int, label: str, y: Any) -> None:
-        if self.direct:
-            self._on_sample(stamp, label, y, self.timeline.place(stamp, self._node.now()))
+        if self.direct and self._sensors:
+            samples = self.timeline.place(stamp, self._node.now())
+            self._on_sample(stamp, label, y, samples)
+            if samples > 0:
+                self._readings.note(self._sensors.take_held(), samples)
 
     def _on_measurement(self, stamp: int, label: str, y: Any) -> None:
         if not self.direct:
             if self._range:
                 self._range.measured(y)
-            self.measurements[stamp] = y
+            self.measurements[stamp] = y, label
             if len(self.measurements) > _MEASUREMENTS_KEPT:
                 del self.measurements[next(iter(self.measurements))]
         elif not self._sensors:

@@ -1,19 +1,22 @@
 """The observer: `measurement` and `control` in, `state_estimate` out."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from lti_control.loop.input_log import InputLog
+from lti_control.nodes.loop.partner import Partner
 from lti_control.nodes.loop.sensors import SensorInput
+from lti_control.nodes.loop.slow_sensors import SlowSensors, held_label
 from lti_control.nodes.runtime import topics
-from lti_control.nodes.runtime.base import OK, WARN
+from lti_control.nodes.runtime.base import ERROR, OK, WARN
 from lti_control.nodes.runtime.design_topic import DesignPublisher
 from lti_control.nodes.runtime.designing import DesigningNode
 from lti_control.nodes.runtime.topics import vector_fault
 from lti_control.nodes.runtime.vectors import VectorPublisher, subscribe_vector
 from lti_control.settings.changes import Change
 from lti_control.settings.loop import observer as parameters
+from lti_control.settings.parameters import Values
 from lti_control.supervision import timeline
 
 # Past this many missed samples a prediction is worth less than a fresh start.
@@ -26,6 +29,7 @@ class _Waiting(NamedTuple):
     stamp: int
     label: str
     y: Any
+    held: tuple[int, ...]
     time: int
     since: float
 
@@ -36,6 +40,9 @@ class ObserverNode(DesigningNode):
     A plant in lockstep measures as soon as it has a control, and that measurement can overtake
     the control on its way here. So while controls do answer, a measurement waits for the one
     before it. A plant that moves on meanwhile is not in lockstep, and is never waited for again.
+
+    No estimate goes out that is known not to converge or to spoil the controller's loop. The
+    controller then stops the robot, as in any silence.
     """
 
     NAME = "observer"
@@ -49,7 +56,8 @@ class ObserverNode(DesigningNode):
         self._inputs = InputLog(system.u0, system.dt)
         self._estimates = VectorPublisher(self, "state_estimate")
         self.vectors = {"state_estimate": self._estimates}
-        self._sensors = None
+        self._sensors, self._slow = None, SlowSensors(self, system)
+        self._partner, self._withheld = Partner(self), ""
         if self.settings.sensors:
             self._sensors = SensorInput(self, self.settings.sensors, self._on_measurement)
             self.vectors["measurement"] = self._sensors.publisher
@@ -68,14 +76,21 @@ class ObserverNode(DesigningNode):
         self._design = DesignPublisher(self)
         self._announce()
 
+    def redesign(self, values: Values, changed: Collection[str]) -> Any:
+        settings = super().redesign(values, changed)
+        self._partner.verify(settings)
+        return settings
+
     def apply(self, change: Change) -> None:
         self.observer.limit(change.settings.limits)
         self.observer.retune(change.settings.design)
-        self._announce(change.note)
+        self._announce(self._partner.adopt(change.settings, change.note))
 
     def status(self) -> tuple[bytes, str, Mapping[str, object]]:
         figures = {"samples": self._samples, "missed": self._missed}
         idle, self._samples_reported = self._samples == self._samples_reported, self._samples
+        if fault := self._partner.fault or self._slow.fault:
+            return ERROR, f"no estimate is passed on: {fault}", figures
         if idle and self.now() - self._arrival > 3e9 * self.settings.system.dt:
             silent = self._sensors.silent() if self._sensors else []
             return WARN, f"waiting for {', '.join(silent) or 'measurement'}", figures
@@ -86,6 +101,8 @@ class ObserverNode(DesigningNode):
             text = "a control is beyond this node's input limits, and is taken to have been cut"
             self.warn("limits", f"{text}; if the robot does not cut it, widen them here too")
             return WARN, text, figures
+        if self._slow.warning:
+            return WARN, self._slow.warning, figures
         return OK, "running", figures
 
     def on_clock_reset(self) -> None:
@@ -101,28 +118,44 @@ class ObserverNode(DesigningNode):
     def _on_measurement(self, stamp: int, label: str, y: Any) -> None:
         arrival, initial = self.now(), label == topics.INITIAL
         samples = self._timeline.place(stamp, arrival, initial)
+        held = self._take_held(self._sensors, samples) if self._sensors else ()
         if samples > 0:
             if self._waiting:
                 self._free_running = self._was_answered is True
                 self._release()
             self._arrival = arrival
             if samples == 1 and not self._inputs.answered() and self._control_is_due():
-                self._waiting = _Waiting(stamp, label, y, self._timeline.time, time.monotonic())
+                self._waiting = _Waiting(
+                    stamp, label, y, held, self._timeline.time, time.monotonic()
+                )
             else:
-                self._estimate(stamp, label, y, self._timeline.time, samples)
+                self._estimate(stamp, label, y, held, self._timeline.time, samples)
         elif samples == timeline.FIRST:
-            self._arrival, self._waiting, self._was_answered = arrival, None, None
-            self._free_running = False
-            self._inputs.restart(self._timeline.time)
-            self.observer.restart()
-            begin = (
-                self.observer.resume if self.settings.starts_at_measurement else self.observer.start
-            )
-            self._publish(stamp, label, begin(y))
-        elif samples == timeline.REPEAT and not self._waiting:
+            self._begin(stamp, label, y, arrival)
+        elif samples == timeline.REPEAT and not (self._waiting or self._withheld):
             self._estimates.publish(stamp, label, self.observer.estimate)
         elif samples == timeline.EARLY and not self._sensors:
             self._skipped = stamp, label, y
+
+    def _take_held(self, sensors: SensorInput, samples: int) -> tuple[int, ...]:
+        """The old readings in a sample. One that is not used leaves the new ones for the next."""
+        if samples <= 0 and samples != timeline.FIRST:
+            return ()
+        held = sensors.take_held()
+        sensors.label = held_label(held)
+        self._slow.readings.note(held, max(samples, 1))
+        return held
+
+    def _begin(self, stamp: int, label: str, y: Any, arrival: int) -> None:
+        self._arrival, self._waiting, self._was_answered = arrival, None, None
+        if not self._partner.cleared():
+            self._timeline.reset()
+            return
+        self._free_running, observer = False, self.observer
+        self._inputs.restart(self._timeline.time)
+        observer.restart()
+        begin = observer.resume if self.settings.starts_at_measurement else observer.start
+        self._publish(stamp, label, begin(y))
 
     def _control_is_due(self) -> bool:
         if self._was_answered is None:
@@ -137,11 +170,14 @@ class ObserverNode(DesigningNode):
             self._release()
 
     def _poll(self) -> None:
+        if self._sensors:
+            self._slow.poll(self.observer.design)
+        self._withheld = self._partner.fault or self._slow.fault
         if self._skipped and self._timeline.sender_waits(self.now()):
             self._on_measurement(*self._skipped)
         if not self._waiting or (waited := time.monotonic() - self._waiting.since) < _WAIT_POLL:
             return
-        if waited > _LONGEST_WAIT:
+        if waited > _LONGEST_WAIT or self._withheld:
             self._release()
         elif self._stamp or self._label == topics.INITIAL:
             # The control may have gone out before this node was matched: ask again.
@@ -151,9 +187,11 @@ class ObserverNode(DesigningNode):
     def _release(self) -> None:
         if waiting := self._waiting:
             self._waiting = None
-            self._estimate(waiting.stamp, waiting.label, waiting.y, waiting.time, 1)
+            self._estimate(waiting.stamp, waiting.label, waiting.y, waiting.held, waiting.time, 1)
 
-    def _estimate(self, stamp: int, label: str, y: Any, instant: int, samples: int) -> None:
+    def _estimate(
+        self, stamp: int, label: str, y: Any, held: tuple[int, ...], instant: int, samples: int
+    ) -> None:
         observer = self.observer
         self._was_answered = self._inputs.answered()
         *missed, u = self._inputs.advance(instant, min(samples, _LONGEST_PREDICTION))
@@ -161,13 +199,18 @@ class ObserverNode(DesigningNode):
             self._missed += samples - 1
             for earlier in missed:
                 observer.predict(earlier)
-        x = observer.step(u, y)
+        x = (
+            observer.step_without(held, u, y)
+            if held or observer.slow.behind
+            else observer.step(u, y)
+        )
         if samples > _LONGEST_PREDICTION or vector_fault(x.tolist(), len(x)):
             x = observer.resume(y)
         self._publish(stamp, label, x)
 
     def _publish(self, stamp: int, label: str, estimate: Any) -> None:
-        self._estimates.publish(stamp, label, estimate)
+        if not self._withheld:
+            self._estimates.publish(stamp, label, estimate)
         self._stamp, self._label = stamp, label
         self._samples += 1
 

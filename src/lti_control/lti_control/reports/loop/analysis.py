@@ -34,6 +34,8 @@ class Run:
     duration: float
     peak_input: Array
     time_at_limit: Array
+    trip: str = ""
+    """When and why an output left its range, if one did."""
 
 
 class LoopAnalysis:
@@ -155,15 +157,17 @@ class LoopAnalysis:
         duration = max(setup.disturbance_time + self._horizon(self.poles), 10.0)
         samples = int(min(duration / dt + 0.5, _LONGEST_RUN))
         chosen = [name.startswith("input.") for name in loop.columns()]
+        trip = loop.trip()
         try:
             with np.errstate(all="ignore"):
-                blocks = simulate(*loop.step_objects(), samples + 1)
+                blocks = simulate(*loop.step_objects(), samples + 1, trip)
                 u = np.vstack([rows[:, chosen] for rows in blocks])
         except ControlError:
-            return Run(samples * dt, np.full(sum(chosen), np.inf), np.zeros(sum(chosen)))
+            u = np.full((1, sum(chosen)), np.nan)
         limits = input_limits(loop)
         at_limit = (u <= limits.low) | (u >= limits.high)
-        return Run(samples * dt, np.abs(u).max(axis=0), at_limit.sum(axis=0) * dt)
+        peaks = np.where(np.isnan(u[0]), np.inf, np.abs(u).max(axis=0))
+        return Run(samples * dt, peaks, at_limit.sum(axis=0) * dt, trip.cause if trip else "")
 
     @property
     def movable(self) -> list[int]:

@@ -43,15 +43,17 @@ def simulate(config: Config, options: RunOptions) -> None:
         print(remark)
     dt = loop.plant.setup.system.dt
     duration = max(_DEFAULT_DURATION, 20 * dt) if options.duration is None else options.duration
-    progress = Progress(duration)
+    progress, trip = Progress(duration), loop.trip()
     with recorded(config, loop, options, duration) as recording:
         samples = math.floor(duration / dt + 1e-6) + 1
         try:
-            for rows in simulation.simulate(*loop.step_objects(), samples):
+            for rows in simulation.simulate(*loop.step_objects(), samples, trip):
                 recording.add(rows)
                 progress.show(recording.count * dt)
         finally:
             progress.clear()
+        if trip and trip.cause:
+            print(f"tripped {trip.cause}; the input is safe_input from then on")
 
 
 def read_for_run(config: Config, options: RunOptions) -> LoopSettings:

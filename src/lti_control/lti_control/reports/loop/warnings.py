@@ -102,7 +102,9 @@ def _margins(analysis: LoopAnalysis) -> Iterator[str]:
 def _limits(analysis: LoopAnalysis) -> Iterator[str]:
     if not (run := analysis.run):
         return
-    if not np.isfinite(run.peak_input).all():
+    if run.trip:
+        yield f"The run that this file describes trips: {run.trip}."
+    elif not np.isfinite(run.peak_input).all():
         yield "The run that this file describes diverges."
     for name, time in zip(analysis.model.inputs, run.time_at_limit, strict=True):
         if time:

@@ -31,7 +31,7 @@ METHODS = Methods(
 PARAMETERS = (
     *shared.PARAMETERS,
     *shared.live(shared.LIMIT_PARAMETERS),
-    wiring.SENSORS,
+    *wiring.SENSOR_PARAMETERS,
     Parameter(
         "initial_estimate",
         VECTOR,
@@ -60,7 +60,10 @@ PARAMETERS = (
         ]
     ),
 )
-INHERITS = {"plant": ("input_min", "input_max"), "controller": ("input_delay", "sensors")}
+INHERITS = {
+    "plant": ("input_min", "input_max"),
+    "controller": ("input_delay", *(parameter.name for parameter in wiring.SENSOR_PARAMETERS)),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +131,10 @@ def _design(system: System, values: Values, method: str) -> ObserverDesign:
     with blame(names[0]):
         if method == "kalman":
             W, V = (np.diag(levels**2) for levels in _noise_levels(system, values))
-            return verified_observer(system, method, kalman_gain(model, W, V, system.dt))
+            L = kalman_gain(model, W, V, system.dt)
+            # C P C' + V = inv(I - C L) V
+            S = np.linalg.lstsq(np.eye(len(V)) - model.C @ L, V, rcond=None)[0]
+            return replace(verified_observer(system, method, L), innovations=(S + S.T) / 2)
         if method == "gain":
             return _typed(system, values.gain("observer_gain", *model.C.T.shape))
         poles = values.poles("observer_poles")

@@ -9,6 +9,7 @@ from lti_control.design.model import MAX_STATES, Model
 from lti_control.design.sampling import sampled
 from lti_control.loop.system import Limits, System
 from lti_control.settings.common import DT
+from lti_control.settings.loop import model_sources
 from lti_control.settings.parameters import Parameter, ParameterError, Values, blame
 from lti_control.settings.text import shapes
 from lti_control.settings.text.kinds import FLAG, MATRIX, NAMES, NON_NEGATIVE, VECTOR, suggest
@@ -21,6 +22,7 @@ PARAMETERS = (
     Parameter("model.B", MATRIX, "The n x m matrix B. Left out, there is one input, to no effect."),
     Parameter("model.C", MATRIX, "The p x n matrix C of y = C x + D u. By default I."),
     Parameter("model.D", MATRIX, "The p x m matrix D. By default zero."),
+    *model_sources.PARAMETERS,
     Parameter("model.discrete", FLAG, "If true, x[k+1] = A x[k] + B u[k] at period `dt`.", False),
     Parameter("model.states", NAMES, "The states' names. By default x0, x1 and on."),
     Parameter("model.inputs", NAMES, "The inputs' names. By default u0, u1 and on."),
@@ -38,6 +40,11 @@ PARAMETERS = (
     ),
     Parameter("angle_outputs", NAMES, "The outputs that are angles and wrap at pi."),
 )
+INPUT_COUNT_NAMES = (
+    *("model.A", "model.B", "model.discrete", "model.inputs"),
+    *(parameter.name for parameter in model_sources.PARAMETERS),
+)
+"""All that `read_model` needs to tell a model's inputs."""
 LIMIT_PARAMETERS = (
     Parameter("input_min", VECTOR, "The lowest value of each input, or one for all."),
     Parameter("input_max", VECTOR, "The highest value of each input, or one for all."),
@@ -51,6 +58,17 @@ def read_system(values: Values) -> System:
 
 def read_model(values: Values, renamed: Mapping[str, str] | None = None) -> Model:
     """The model; `renamed` names parameters to read in place of some of `model.*`."""
+    matrices = model_sources.untyped_matrices(values)
+    try:
+        return _typed_model(values.updated(matrices) if matrices else values, renamed)
+    except ParameterError as error:
+        if error.name not in matrices:
+            raise
+        reason = f"its {error.name.removeprefix('model.')}: {error.reason}"
+        raise ParameterError(model_sources.source_of(values), reason) from None
+
+
+def _typed_model(values: Values, renamed: Mapping[str, str] | None) -> Model:
     parts = ("A", "B", "C", "D", "discrete", "states", "inputs", "outputs")
     name = {part: f"model.{part}" for part in parts} | dict(renamed or {})
     with blame(name["A"]):

@@ -8,6 +8,7 @@ from lti_control.errors import ControlError
 from lti_control.loop.controller import Controller, determines_state
 from lti_control.loop.observer import Observer
 from lti_control.loop.plant import Plant
+from lti_control.loop.simulation import Trip
 from lti_control.loop.system import System
 from lti_control.settings.config import Config
 from lti_control.settings.loop.controller import ControllerSettings
@@ -35,6 +36,12 @@ class LoopSettings:
             "reference": self.controller.law.tracked.names if self.controller else (),
         }
         return ["time", *(f"{group}.{name}" for group, names in groups.items() for name in names)]
+
+    def trip(self) -> Trip | None:
+        """A fresh one, if the controller has an output range."""
+        if not (self.controller and self.controller.output_range):
+            return None
+        return Trip(self.controller.output_range, self.controller.safe_input)
 
     def step_objects(self) -> tuple[Plant, Observer | None, Controller | None]:
         """Fresh ones, at sample 0."""

@@ -36,7 +36,8 @@ def field_of(
     parameter = values.parameters[name]
     entries: list[tuple[str, float]] = []
     if numbers is not None and len(labels) <= _MOST_ENTRIES:
-        entries = list(zip(labels, map(float, numbers), strict=True))
+        tidy = (float(f"{number:.14g}") for number in numbers)  # 1/0.2^2 is 25
+        entries = list(zip(labels, tidy, strict=True))
     text, description = as_text(values.for_ros(name)), parameter.description.replace("`", "")
     return Field(
         name, description, parameter.unit, text, entries, decades, method, parameter.replaces

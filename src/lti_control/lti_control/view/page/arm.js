@@ -3,6 +3,7 @@
 import { $, key } from "./dom.js";
 import { GREY, PREDICTED, Plot, RUNNING } from "./plot.js";
 
+const LAYERS = ["areas", "lines", "points"];
 const TRAIL_FRAMES = 50;
 const FAR = 1e3;
 const OBSTACLE = { fill: "#c21f1f26", edge: "#c21f1f" };
@@ -12,8 +13,8 @@ const WORKSPACE = { fill: "transparent", edge: "#23914f" };
 
 export class ArmScene {
   #plots = {
-    side: new Plot($("#side .plot"), { xLabel: "x, m", yLabel: "z, m" }),
-    top: new Plot($("#top .plot"), { xLabel: "x, m", yLabel: "y, m" }),
+    side: new Plot($("#side .plot"), LAYERS, { xLabel: "x, m", yLabel: "z, m" }),
+    top: new Plot($("#top .plot"), LAYERS, { xLabel: "x, m", yLabel: "y, m" }),
   };
   #trail = [];
   #obstacles = [];

@@ -10,7 +10,9 @@ import { StepPlot } from "./step.js";
 import { Traces } from "./traces.js";
 import { Tuner } from "./tuner.js";
 
-const FRAME_MS = 100;
+const [LEAST_REST_MS, MOST_REST_MS] = [80, 400];
+// The browser may share its processor with the loop, so it rests this many times as long as it draws.
+const REST_FOR_WORK = 4;
 const LOST_AFTER_MS = 2000;
 
 Bokeh.set_log_level("warn");
@@ -73,9 +75,14 @@ setInterval(() => {
   if (silence > LOST_AFTER_MS) header.showLost(silence / 1000);
 }, 500);
 
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+// A tab that is out of sight is not painted.
+const painted = () => Promise.race([new Promise(requestAnimationFrame), sleep(MOST_REST_MS)]).then(() => sleep(0));
+
 for (;;) {
   unansweredSince ??= performance.now();
   const frame = await connection.ask("frame").catch(() => null);
+  const began = performance.now();
   if (frame) {
     unansweredSince = null;
     try {
@@ -84,5 +91,6 @@ for (;;) {
       reportError(error); // and go on: the state in the header must stay true
     }
   }
-  await new Promise((resolve) => setTimeout(resolve, FRAME_MS));
+  await painted();
+  await sleep(Math.min(Math.max(REST_FOR_WORK * (performance.now() - began), LEAST_REST_MS), MOST_REST_MS));
 }

@@ -14,11 +14,11 @@ export class Panel {
   #readouts = [];
 
   // `onHover` takes the time under the pointer, or null, and `onZoom` the new range of times.
-  constructor(parent, spec, { isLast, redraw, onHover, onZoom }) {
+  constructor(parent, spec, { isFirst, isLast, redraw, onHover, onZoom }) {
     const bar = element("div", { className: "bar" }, element("h2", {}, spec.title), this.#legend);
     parent.append(element("div", { className: "panel" }, bar, this.#area));
     const xLabel = isLast ? "time, s" : undefined;
-    this.plot = new Plot(this.#area, { xLabel, moves: "x" });
+    this.plot = new Plot(this.#area, isFirst ? ["lines", "labels"] : ["lines"], { xLabel, moves: "x" });
     this.plot.x.change.connect(() => onZoom(this.plot.x));
     this.#area.onpointermove = ({ clientX }) =>
       onHover(this.plot.fromPixels(clientX - this.#area.getBoundingClientRect().left, 0)[0]);
@@ -26,7 +26,7 @@ export class Panel {
     for (const series of spec.series) {
       if (series.colour >= MOST_SHOWN_AT_FIRST) this.#hidden.add(switchOf(series));
     }
-    this.redraw = redraw;
+    [this.redraw, this.namesMarks] = [redraw, isFirst];
     this.describe(spec);
   }
 
@@ -79,7 +79,7 @@ export class Panel {
       ...marks.map(([time]) => ({ x: [time, time], y: [bottom, top], colour: GREY })),
     ].map((guide) => ({ ...guide, width: 1, style: "dashed" }));
     this.plot.draw({ lines: [...guides, ...lines] });
-    return marks.map(([x, text]) => ({ x, y: top, text }));
+    if (this.namesMarks) this.plot.draw({ labels: marks.map(([x, text]) => ({ x, y: top, text })) });
   }
 
   // The range stays while the traces fill enough of it, as an axis that never rests is unreadable.

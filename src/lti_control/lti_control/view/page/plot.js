@@ -43,9 +43,10 @@ export class Plot {
   #ready;
   #notice = element("div", { className: "notice", hidden: true });
 
-  // `moves` is "x" or "xy" for the axes that the user may pan and zoom. With no `xLabel` the x axis
-  // has no numbers. `onMove` is called when the ranges or the size have changed.
-  constructor(container, { xLabel, yLabel, moves, onMove = () => {} }) {
+  // `layers` are those to draw, the lowest first. `moves` is "x" or "xy" for the axes that the user
+  // may pan and zoom. With no `xLabel` the x axis has no numbers. `onMove` is called when the ranges
+  // or the size have changed.
+  constructor(container, layers, { xLabel, yLabel, moves, onMove = () => {} }) {
     [this.x, this.y] = [makeRange(), makeRange()];
     const dimensions = moves === "x" ? "width" : "both";
     const zoom = new Bokeh.WheelZoomTool({ dimensions, zoom_on_axis: false });
@@ -65,7 +66,8 @@ export class Plot {
     });
     if (moves) figure.toolbar.active_scroll = zoom;
     style(figure, xLabel);
-    for (const [layer, [glyph, properties]] of Object.entries(LAYERS)) {
+    for (const layer of layers) {
+      const [glyph, properties] = LAYERS[layer];
       const names = Object.keys(properties);
       const data = Object.fromEntries(names.map((name) => [name, []]));
       const source = (this.#sources[layer] = new Bokeh.ColumnDataSource({ data }));
@@ -125,6 +127,7 @@ export class Plot {
 
 function style(figure, xLabel) {
   for (const axis of [...figure.xaxes, ...figure.yaxes]) {
+    axis.formatter.setv({ power_limit_low: -7, power_limit_high: 7 });
     axis.setv({
       axis_line_color: null,
       major_tick_line_color: null,

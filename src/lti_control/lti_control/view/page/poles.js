@@ -13,7 +13,7 @@ const SNAP_PIXELS = 9;
 
 export class PoleMap {
   #area = $("#poles .plot");
-  #plot = new Plot(this.#area, {
+  #plot = new Plot(this.#area, ["areas", "lines", "points"], {
     xLabel: "real, 1/s",
     yLabel: "imaginary, rad/s",
     moves: "xy",

@@ -4,7 +4,7 @@ import { $, element, key, onChange } from "./dom.js";
 import { GREY, PREDICTED, Plot, RUNNING } from "./plot.js";
 
 export class StepPlot {
-  #plot = new Plot($("#step .plot"), { xLabel: "time, s" });
+  #plot = new Plot($("#step .plot"), ["lines"], { xLabel: "time, s" });
   #choice = $("#step select");
 
   constructor(onChoice) {

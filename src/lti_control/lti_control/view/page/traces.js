@@ -67,9 +67,10 @@ export class Traces {
         this.#showValues();
       },
     };
-    this.#panels = this.#layout.panels.map(
-      (spec, index, all) => new Panel($("#panels"), spec, { ...shared, isLast: index === all.length - 1 }),
-    );
+    this.#panels = this.#layout.panels.map((spec, index, all) => {
+      const place = { isFirst: index === 0, isLast: index === all.length - 1 };
+      return new Panel($("#panels"), spec, { ...shared, ...place });
+    });
     this.#pause(false);
   });
 
@@ -99,10 +100,8 @@ export class Traces {
       const end = Math.max(this.#samples.end, seconds);
       this.#time = { start: end - seconds, end };
     }
-    this.#panels.forEach((panel, index) => {
-      const labels = panel.draw(this.#samples, this.#time, Math.max(0.2, 3 * this.#layout.dt));
-      if (index === 0) panel.plot.draw({ labels });
-    });
+    const gap = Math.max(0.2, 3 * this.#layout.dt);
+    for (const panel of this.#panels) panel.draw(this.#samples, this.#time, gap);
     this.#showValues();
   }
 

@@ -36,7 +36,7 @@ def run(
     parameters = _parameters(config, names, options)
     guard_apart = "guard" in names and len(names) > 1
     with (
-        _guard_process(config, ros_arguments) if guard_apart else nullcontext() as guard,
+        guard_process(config, ros_arguments) if guard_apart else nullcontext() as guard,
         ros_session(["lti-control", *ros_arguments]) as session,
     ):
         for name in names:
@@ -125,7 +125,7 @@ def _time_is_up(duration: float | None, node: Any) -> Callable[[], bool]:
 
 
 @contextmanager
-def _guard_process(config: Config, ros_arguments: Sequence[str]) -> Iterator[subprocess.Popen]:
+def guard_process(config: Config, ros_arguments: Sequence[str]) -> Iterator[subprocess.Popen]:
     """In a session of its own, so that Ctrl-Z and a closed terminal do not reach it."""
     command = [sys.executable, "-m", "lti_control.cli.main", "run", str(config.path.resolve())]
     command += ["--only", "guard", *(f"--set={text}" for text in config.assignments)]

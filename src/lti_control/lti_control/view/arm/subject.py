@@ -44,7 +44,7 @@ class ArmSubject:
         limits = values["singular_threshold"], values["collision_margin"]
         self.layout = panels.layout(chain, values["dt"], *limits)
         fields = [field_of(values, name, [""], [values[name]], 1) for name in _SLIDERS]
-        fields += [field_of(values, name) for name in _PER_JOINT if name in values.parameters]
+        fields += [field_of(values, name) for name in _PER_JOINT]
         self.forms = {NODE: Form(fields)}
         cell = {
             "views": VIEWS,
@@ -78,7 +78,7 @@ class ArmSubject:
     def _report(self, values: Values) -> Report:
         gain = read_tuning(values, self._arm).pose_gain
         figures = [
-            (label, f"{values[name]:.4g} {values.parameters[name].unit}")
+            (label, f"{values[name]:.4g} {values.parameters[name].unit.removeprefix('1')}")
             for name, label in _SLIDERS.items()
         ]
         settling = "A small error settles in", f"{_TIME_CONSTANTS_TO_SETTLE / gain:.2g} s"

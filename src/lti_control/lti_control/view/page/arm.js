@@ -9,7 +9,7 @@ const FAR = 1e3;
 const OBSTACLE = { fill: "#c21f1f26", edge: "#c21f1f" };
 const FIXED = { fill: "#7c879433", edge: GREY };
 const LINK = { fill: "#1668b81f", edge: "#1668b866" };
-const WORKSPACE = { fill: "transparent", edge: "#23914f" };
+const WORKSPACE = { fill: "transparent", edge: "#8a56c4" };
 
 export class ArmScene {
   #plots = {
@@ -24,11 +24,8 @@ export class ArmScene {
   #cell;
 
   constructor() {
-    $("#side .legend").append(
-      key("target", PREDICTED, "✚"),
-      key("tool's trail", "#23914f"),
-      key("obstacle", OBSTACLE.edge, "□"),
-    );
+    $("#side .legend").append(key("target", PREDICTED, "✚"), key("tool's trail", "#23914f"));
+    $("#top .legend").append(key("obstacle", OBSTACLE.edge, "□"), key("workspace", WORKSPACE.edge));
   }
 
   describe(cell) {
@@ -39,10 +36,12 @@ export class ArmScene {
   take({ posture: { skeleton = [], links = [], target = [null] }, obstacles }, staleness) {
     this.#obstacles = obstacles ?? this.#obstacles;
     this.#trail = [...this.#trail, ...skeleton.slice(-1)].slice(-TRAIL_FRAMES);
-    if (document.hidden) return;
     const targets = target[0] === null ? [] : [target];
     const { floor, length, views, fixed } = this.#cell;
     this.#widen([...skeleton, ...targets, [0, 0, floor ?? 0]], 2 * length);
+    for (const { side, top } of obstacles ?? []) {
+      this.#widen([...side.map(([x, z]) => [x, 0, z]), ...top.map(([x, y]) => [x, y, 0])], length);
+    }
     for (const [view, [across, up]] of Object.entries(views)) {
       const flat = (points) => ({ x: points.map((p) => p[across]), y: points.map((p) => p[up]) });
       const areas = (solids, look) =>
@@ -70,11 +69,11 @@ export class ArmScene {
     }
   }
 
-  // A target far out of reach does not get to shrink the arm to a dot.
+  // A thing far out of reach does not get to shrink the arm to a dot.
   #widen(points, most) {
     for (const point of points) {
-      this.#low = this.#low.map((low, axis) => Math.max(Math.min(low, point[axis]), -most));
-      this.#high = this.#high.map((high, axis) => Math.min(Math.max(high, point[axis]), most));
+      this.#low = this.#low.map((low, axis) => Math.min(low, Math.max(point[axis], -most)));
+      this.#high = this.#high.map((high, axis) => Math.max(high, Math.min(point[axis], most)));
     }
   }
 

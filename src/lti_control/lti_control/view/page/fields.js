@@ -2,21 +2,26 @@
 
 import { element } from "./dom.js";
 
+const [LETTERS_A_ROW, MOST_ROWS] = [40, 5];
+
 // `draft` is the text that has been typed for the field, if any.
 export function fieldEditor(field, draft, onEdit) {
   const unit = element("small", {}, field.unit && ` ${field.unit}`);
   const box = element("div", { className: "field" }, element("h3", { title: field.help }, field.name, unit));
   box.dataset.name = field.name;
   if (!field.entries.length) {
-    const input = element("textarea", { rows: 1, spellcheck: false, ariaLabel: field.name });
-    Object.assign(input, { value: draft ?? field.text, oninput: () => onEdit(input.value) });
+    const value = draft ?? field.text;
+    const rows = Math.min(Math.floor(value.length / LETTERS_A_ROW) + 1, MOST_ROWS);
+    const input = element("textarea", { value, rows, placeholder: "not set", ariaLabel: field.name });
+    Object.assign(input, { spellcheck: false, oninput: () => onEdit(input.value) });
     input.onkeydown = (event) => event.key !== "Enter"; // a new line would begin a new row
     box.append(element("div", { className: "row" }, input));
     return box;
   }
+  // An empty entry must be refused. Left empty it would mean the default, or one number for all.
+  const report = () => onEdit(inputs.map((each) => each.value.trim() || "?").join(", "));
   const drafted = draft?.split(", ");
   const inputs = field.entries.map(([label, value], index) => {
-    const report = () => onEdit(inputs.map((each) => each.value).join(", "));
     const ariaLabel = `${field.name} ${label}`.trim();
     const text = drafted?.[index] ?? String(value);
     const input = element("input", { type: "text", ariaLabel, value: text, oninput: report });

@@ -10,9 +10,9 @@ import { StepPlot } from "./step.js";
 import { Traces } from "./traces.js";
 import { Tuner } from "./tuner.js";
 
-const [LEAST_REST_MS, MOST_REST_MS] = [80, 400];
+const [LEAST_REST_MS, MOST_REST_MS] = [70, 250];
 // The browser may share its processor with the loop, so it rests this many times as long as it draws.
-const REST_FOR_WORK = 4;
+const REST_FOR_WORK = 3;
 const LOST_AFTER_MS = 2000;
 
 Bokeh.set_log_level("warn");

@@ -53,7 +53,7 @@ class Frames:
 
         feeds, sample = self._board.feeds, self._board.history.latest("arm")
         status, clearance = feeds.arm_status, feeds.clearance
-        limit = " of ".join(filter(None, [status.limit.replace("_", " "), status.limited_joint]))
+        limit = ": ".join(filter(None, [status.limit.replace("_", " "), status.limited_joint]))
         nearest = f"{clearance.first} and {clearance.second}" if clearance.first else "none checked"
         arm = {
             "facts": [

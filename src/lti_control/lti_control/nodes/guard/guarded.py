@@ -68,10 +68,10 @@ class GuardedArm:
     def _receive(self, message: Any) -> None:
         if isinstance(message, JointTrajectory):
             # A longer trajectory is a planner's and not our stream: it runs to its own end.
-            if len(message.points) != 1:
+            if not _is_streamed(message):
                 self._message = None
                 return
-            point = message.points[0]
+            point = message.points[-1]
             if vector_fault(point.positions, len(message.joint_names)):
                 return
             hold = JointTrajectoryPoint(
@@ -89,3 +89,9 @@ class GuardedArm:
                 is_stop = not any(message.data)
         self._message = stop
         self._on_command(is_stop)
+
+
+def _is_streamed(message: JointTrajectory) -> bool:
+    """Ours has one point. While the arm moves, another comes first, in an eighth of the time."""
+    dues = [topics.nanoseconds(point.time_from_start) for point in message.points]
+    return len(dues) == 1 or (len(dues) == 2 and abs(8 * dues[0] - dues[1]) <= 16)

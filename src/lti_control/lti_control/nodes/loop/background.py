@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Generic, TypeVar
 
-from lti_control.nodes.runtime.designing import _SWITCH_INTERVAL
+from lti_control.nodes.runtime.designing import SWITCH_INTERVAL
 
 Result = TypeVar("Result")
 
@@ -21,7 +21,7 @@ class Background(Generic[Result]):
     def start(self, check: Callable[[], Result]) -> None:
         """Begin a check, in place of any that is under way."""
         self.cancel()
-        sys.setswitchinterval(_SWITCH_INTERVAL)
+        sys.setswitchinterval(SWITCH_INTERVAL)
         self._latest = self._thread.submit(check)
 
     def cancel(self) -> None:

@@ -1,6 +1,5 @@
 """The controller: `state_estimate` and `reference` in, `control` and the robot's command out."""
 
-from collections.abc import Collection
 from functools import partial
 from typing import Any
 
@@ -24,7 +23,6 @@ from lti_control.nodes.runtime.vectors import VectorPublisher
 from lti_control.settings.changes import Change
 from lti_control.settings.loop import references
 from lti_control.settings.loop.controller import ControllerSettings
-from lti_control.settings.parameters import Values
 from lti_control.supervision import timeline
 from lti_control.supervision.handshake import Handshake
 from lti_control.supervision.silence import POLL_PERIOD
@@ -60,10 +58,8 @@ class ControllerNode(DesigningNode):
         robot = self._output.robot.publishers if self._output.robot else ()
         self.supervision.connect(self.NAME, settings.announcement, robot)
 
-    def redesign(self, values: Values, changed: Collection[str]) -> Any:
-        settings = super().redesign(values, changed)
+    def verify(self, settings: Any) -> None:
         self._feedback.partner.verify(settings)
-        return settings
 
     def apply(self, change: Change) -> None:
         old, new = self.settings, change.settings

@@ -1,7 +1,7 @@
 """The observer: `measurement` and `control` in, `state_estimate` out."""
 
 import time
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from lti_control.loop.input_log import InputLog
@@ -16,7 +16,6 @@ from lti_control.nodes.runtime.topics import vector_fault
 from lti_control.nodes.runtime.vectors import VectorPublisher, subscribe_vector
 from lti_control.settings.changes import Change
 from lti_control.settings.loop import observer as parameters
-from lti_control.settings.parameters import Values
 from lti_control.supervision import timeline
 
 # Past this many missed samples a prediction is worth less than a fresh start.
@@ -76,10 +75,8 @@ class ObserverNode(DesigningNode):
         self._design = DesignPublisher(self)
         self._announce()
 
-    def redesign(self, values: Values, changed: Collection[str]) -> Any:
-        settings = super().redesign(values, changed)
+    def verify(self, settings: Any) -> None:
         self._partner.verify(settings)
-        return settings
 
     def apply(self, change: Change) -> None:
         self.observer.limit(change.settings.limits)

@@ -37,7 +37,7 @@ _WARNING_PERIOD = 5.0
 class ConfiguredNode(Node):
     """A node whose parameters are those of its module in `settings/`.
 
-    A subclass works from `settings`, and overrides the methods from `apply` to `stop`. `values`,
+    A subclass works from `settings`, and overrides the methods from `verify` to `stop`. `values`,
     the parsed parameters, go no further than this class.
     """
 
@@ -88,6 +88,9 @@ class ConfiguredNode(Node):
         self.traces = Traces(self)
         self.every(1.0, self.publish_diagnostics)
 
+    def verify(self, settings: Any) -> None:
+        """Raise ControlError if new settings do not suit the other nodes. On any thread."""
+
     def apply(self, change: Change) -> None:
         """Take verified settings into use, or raise ControlError having changed nothing.
 
@@ -125,8 +128,11 @@ class ConfiguredNode(Node):
         """The settings for these values. Changes nothing, and may run on another thread."""
         told = values.updated(self._told) if self._told else values
         if hasattr(self._module, "retune"):
-            return self._module.retune(self.settings, told, changed)
-        return self.build(told)
+            settings = self._module.retune(self.settings, told, changed)
+        else:
+            settings = self.build(told)
+        self.verify(settings)
+        return settings
 
     def adopt(self, settings: Any, values: Values, changed: Collection[str]) -> None:
         """Swap to verified settings."""

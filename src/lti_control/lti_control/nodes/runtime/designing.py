@@ -17,7 +17,7 @@ from lti_control.nodes.runtime.base import ConfiguredNode
 from lti_control.settings.parameters import ParameterError, Values
 
 # How long a design may keep the interpreter from the loop. Python's default is 5 ms.
-_SWITCH_INTERVAL = 5e-5
+SWITCH_INTERVAL = 5e-5
 
 
 class DesigningNode(ConfiguredNode):
@@ -47,7 +47,7 @@ class DesigningNode(ConfiguredNode):
 
     def _defer(self, service: Service, request: Any, header: Any) -> None:
         if not self._worker.is_alive():
-            sys.setswitchinterval(_SWITCH_INTERVAL)
+            sys.setswitchinterval(SWITCH_INTERVAL)
             self._worker.start()
         self._requests.put((service, request, header))
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from lti_control.settings.arm import description as arm
 from lti_control.settings.common import ARM_COMMAND_TOPICS, DT, read_timeout
+from lti_control.settings.loop import model_sources
 from lti_control.settings.loop import system as shared
 from lti_control.settings.loop.controller import SAFE_INPUT, read_safe_input
 from lti_control.settings.parameters import Parameter, Values
@@ -12,7 +13,7 @@ from lti_control.settings.robots import wiring
 from lti_control.settings.robots.announcement import ANNOUNCED
 from lti_control.settings.text.kinds import NAMES, POSITIVE, choice
 
-_MODEL = ("model.A", "model.B", "model.inputs")
+_MODEL = shared.INPUT_COUNT_NAMES
 _CHAIN = ("urdf", "xacro_arguments", "robot_description", "base_link", "tip_link")
 _LOOP = (
     *(parameter for parameter in shared.PARAMETERS if parameter.name in _MODEL),
@@ -36,7 +37,7 @@ PARAMETERS = (
     *(parameter for parameter in arm.PARAMETERS if parameter.name in _CHAIN),
 )
 INHERITS = {
-    "controller": (*ANNOUNCED["controller"], "model.A", "model.B"),
+    "controller": (*ANNOUNCED["controller"], *_MODEL),
     "arm_controller": (*ANNOUNCED["arm_controller"], *_CHAIN),
 }
 
@@ -76,7 +77,7 @@ def in_company(values: Values, nodes: Sequence[str]) -> dict[str, object]:
 def build(values: Values) -> GuardSettings:
     """Check the guard's parameters together."""
     timeout = read_timeout(values, values["dt"] or 0.0, "guard_timeout")
-    if values["model.inputs"] or values["model.A"]:
+    if values["model.inputs"] or model_sources.source_of(values):
         inputs = values["model.inputs"] or _inputs_of_model(values)
         safe_input = read_safe_input(values, shared.read_limits(values, inputs))
         command = wiring.read_command(values, len(inputs))

@@ -30,6 +30,7 @@ def test_every_example_comes_back_the_same(name, tmp_path):
 def test_a_renamed_node_is_known_by_its_parameters(kind):
     extras = ["use_sim_time", *(f"constants.c{index}" for index in range(50))]
     assert kind_of([*catalog.parameters_of(kind), *extras]) == kind
+    assert kind_of([*catalog.parameters_of(kind), "amplitude"]) == ""
 
 
 def test_formulas_awkward_names_and_differences_between_nodes_are_kept(write_config, tmp_path):

@@ -57,7 +57,7 @@ class Actions:
         finder = self._board.finder
         alive = [node for node in finder.known.values() if node.alive]
         await asyncio.gather(*map(self._board.refresh, alive))
-        if unread := [node.name for node in alive if not node.kind]:
+        if unread := [node.name for node in alive if not node.parameters]:
             raise ControlError(f"Not saved: {', '.join(unread)} has not yet given its parameters.")
         if not (parameters := {kind: node.parameters for kind, node in finder.nodes.items()}):
             raise ControlError("No node has been found, so there is nothing to save.")

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 import yaml
 
 from lti_control.settings import catalog
+from lti_control.settings.constants import is_constant
 from lti_control.settings.parameters import Values
 from lti_control.settings.sections import EVERY_NODE
 
@@ -15,8 +16,9 @@ SAVED_HEADING = "# Saved from running nodes by lti-control."
 
 
 def kind_of(names: Collection[str]) -> str:
-    """The node that has these parameters, whatever it has been renamed to."""
-    return min(catalog.NODES, key=lambda kind: len(catalog.parameters_of(kind).keys() ^ set(names)))
+    """The node that has these parameters, whatever it is called, or nothing if no config has it."""
+    own = {name for name in names if not is_constant(name) and not catalog.is_ros_parameter(name)}
+    return next((kind for kind in catalog.NODES if catalog.parameters_of(kind).keys() == own), "")
 
 
 def values_of(kind: str, parameters: Raw) -> Values:

@@ -8,7 +8,7 @@ import numpy as np
 from lti_control.arrays import Array
 from lti_control.reports.loop.analysis import LoopAnalysis
 from lti_control.settings import catalog
-from lti_control.settings.changes import implied
+from lti_control.settings.changes import implied_by
 from lti_control.settings.loop import controller, observer, plant
 from lti_control.settings.loop.joined import require_joined
 from lti_control.settings.loop.whole import LoopSettings
@@ -50,7 +50,7 @@ class LoopSubject:
     def predict(self, node: str, changes: Mapping[str, object]) -> Report:
         settings, before = getattr(self._loop, node), self._values[node]
         values = before.updated(changes)
-        values = values.updated(implied(node, settings, values, changes))
+        values = values.updated(implied_by(node, settings, values, changes))
         changed = {*changes, *(name for name in values.parameters if values.differs(before, name))}
         retuned = catalog.settings_module(node).retune(settings, values, changed)
         loop = replace(self._loop, **{node: retuned})

@@ -80,15 +80,22 @@ def _status(board: Board) -> dict[str, Any]:
         for node in nodes.values()
         if node is not leader and (not node.alive or node.status.level != OK)
     ]
+    notes += [
+        f"{node.name} is not shown: it is no node of a config, or is from another version."
+        for node in finder.known.values()
+        if node.alive and node.parameters and not node.kind
+    ]
     if leader is None:
         cause = f"for nodes in {finder.namespace or 'any namespace'}"
         if others := [space for space in finder.namespaces if space != finder.namespace]:
             cause += f". Some run in {', '.join(others)}: choose with --namespace"
         return {"state": "looking", "cause": cause, "level": "idle", "notes": notes}
     figures = {pair.key: pair.value for pair in leader.status.values}
-    state = figures.get("state", "running" if board.controller else "no controller")
+    state = figures.get("state", "unknown")
     level = {OK: "ok", ERROR: "error"}.get(leader.status.level, "warning")
     cause = figures.get("cause") or leader.status.message.removeprefix(state).lstrip(",: ")
+    if leader is not board.controller:
+        state, level, cause = "no controller", "idle", f"{leader.name}: {leader.status.message}"
     if not leader.alive:
         state, level = "silent", "error"
         cause = f"{leader.name}: {_complaint(leader)}"

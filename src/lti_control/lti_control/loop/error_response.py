@@ -38,7 +38,9 @@ class ErrorResponse:
     """
 
     def __init__(self, system: System, law: Law, observer: Estimator | None) -> None:
-        links = [*_plant(system), *_signal(system, law, observer), *_law(system, law)]
+        source = _source(system, law, observer)
+        made = _signal(system, observer) if source == "signal" else ()
+        links = [*_plant(system), *made, *_law(system, law, source)]
         lengths = {link.target: len(link.gain) for link in links}
         ends = np.cumsum(list(lengths.values())).tolist()
         self.places = {
@@ -83,29 +85,36 @@ def _plant(plant: System) -> Iterator[_Link]:
     yield _Link("output", "control", plant.delay + 1, plant.model.D)
 
 
-def _signal(system: System, law: Law, observer: Estimator | None) -> Iterator[_Link]:
-    """What the law acts on."""
-    C, (n, m) = system.model.C, system.model.B.shape
+def _source(system: System, law: Law, observer: Estimator | None) -> str:
+    """What the law acts on: a signal that is made from the outputs, or one of the plant's own."""
+    C, D = system.model.C, system.model.D
     if not law.uses_state:
-        yield _Link("signal", "output", 0, np.eye(len(C)))
-    elif observer:
+        return "output"
+    if observer:
+        return "signal"
+    if not determines_state(C):
+        return "state"
+    return "output" if np.array_equal(C, np.eye(len(C))) and not D.any() else "signal"
+
+
+def _signal(system: System, observer: Estimator | None) -> Iterator[_Link]:
+    C, (n, m) = system.model.C, system.model.B.shape
+    if observer:
         model, design = observer
         matrix = Observer(model, design, model.x0, Limits.none(m)).matrix
         yield _Link("signal", "signal", 1, matrix[:, :n])
         for index, age in enumerate(model.input_gains):
             yield _Link("signal", "control", age + 1, matrix[:, n + index * m :][:, :m])
         yield _Link("signal", "output", 0, design.gain)
-    elif determines_state(C):
+    else:
         to_state = np.linalg.pinv(C, 1e-14).astype(float)
         yield _Link("signal", "output", 0, to_state)
         yield _Link("signal", "control", system.delay + 1, -to_state @ system.model.D)
-    else:
-        yield _Link("signal", "state", 0, np.eye(n))
 
 
-def _law(system: System, law: Law) -> Iterator[_Link]:
+def _law(system: System, law: Law, source: str) -> Iterator[_Link]:
     matrix, (m, width) = law_matrix(system, law), law.K.shape
-    yield _Link("control", "signal", 0, matrix[:, :width])
+    yield _Link("control", source, 0, matrix[:, :width])
     for index, age in enumerate(range(system.in_flight, 0, -1)):
         yield _Link("control", "control", age, matrix[:, width + index * m :][:, :m])
     if law.Ki.size:

@@ -120,7 +120,7 @@ class Partner:
         if theirs and not shares_model(settings, theirs):
             warnings.append(
                 f"The {self._name} has another model, dt or input_delay, so this node cannot "
-                "verify their joined loop; `lti-control check` on a file with both can."
+                "verify their joined loop. Give both the same, under '/**'."
             )
         return _Finding("", [*warnings, *(sensitivity_warnings(loop) if loop else ())])
 

@@ -53,7 +53,7 @@ mujoco_robot:
       link: imu_link
     push:
       link: base_link
-      force: [6.0, 0.0, 0.0]  # N. With 60 it is knocked over
+      force: [6.0, 0.0, 0.0]  # N. With 30 it is knocked over
       time: 4.0
       duration: 0.1
 

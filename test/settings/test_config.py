@@ -174,3 +174,11 @@ def test_a_name_has_one_kind_and_one_unit_in_every_node():
             kind = "choice" if parameter.kind.label.startswith("`") else parameter.kind.label
             meanings.setdefault(name, set()).add((kind, parameter.unit))
     assert {name: found for name, found in meanings.items() if len(found) > 1} == {}
+
+
+def test_a_file_with_no_node_opens_for_a_caller_that_names_one(tmp_path):
+    (path := tmp_path / "shared.yaml").write_text(FILE.partition("observer:")[0])
+    config = Config(path, ["input_max=3"], also=["controller"])
+    assert (config.nodes, config.values("controller").for_ros("input_max")) == ((), 3)
+    with pytest.raises(ControlError, match="names no node"):
+        Config(path)

@@ -27,7 +27,9 @@ def add_outputs(parser: argparse.ArgumentParser, duration: str) -> None:
     parser.add_argument("--duration", type=seconds, metavar="S", help=duration)
     parser.add_argument("--csv", type=Path, metavar="F", help="write a row for each sample")
     parser.add_argument("--plot", type=Path, metavar="F", help="draw the run (.png, .svg or .pdf)")
-    parser.add_argument("--animation", type=Path, metavar="F", help="animate an arm (.gif)")
+    parser.add_argument(
+        "--animation", type=Path, metavar="F", help="animate an arm or a MuJoCo robot (.gif)"
+    )
 
 
 def seconds(text: str) -> float:

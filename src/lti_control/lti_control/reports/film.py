@@ -65,8 +65,8 @@ class Film:
         axes = figure.add_axes((0, 0, 1, 1))
         axes.set_axis_off()
         caption = figure.text(0.03, 0.93, "", family="monospace", fontsize="small")
-        ground = LineCollection([], colors="0.85", linewidths=0.8, zorder=0)
-        faces = PolyCollection([], linewidths=0.4, zorder=2)
+        ground = LineCollection([], colors="0.85", linewidths=0.8, antialiased=False, zorder=0)
+        faces = PolyCollection([], linewidths=0, antialiased=False, zorder=2)
         axes.add_collection(ground)
         axes.add_collection(faces)
         (trail,) = axes.plot([], [], color="C1", linewidth=1.5, zorder=1)
@@ -81,7 +81,7 @@ class Film:
                     x, y = track[index] @ _SCREEN + middle
                     axes.set(xlim=(x - 1.47 * size, x + 1.47 * size), ylim=(y - size, y + size))
                     polygons, colours = self._faces(frame)
-                    faces.set(verts=polygons, facecolor=colours, edgecolor=colours)
+                    faces.set(verts=polygons, facecolor=colours)
                     ground.set_segments(list(_grid(track[index], size) @ _SCREEN))
                     trail.set_data(*(track[: index + 1] @ _SCREEN).T)
                     caption.set_text(f"{literal(title)}  t = {frame.time:4.1f} s")
@@ -107,7 +107,7 @@ class Film:
             position, R = frame.poses[solid.link]
             triangles, normals = solid.triangles @ R.T + position, solid.normals @ R.T
             seen = normals @ _AHEAD < 0
-            shade = 0.75 + 0.25 * normals[seen] @ _LIGHT
+            shade = np.round(0.8 + 0.4 * normals[seen] @ _LIGHT, 1)
             depth = position @ _AHEAD + 1e-3 * (triangles @ _AHEAD).mean()
             layers.append((-depth, triangles[seen] @ _SCREEN, np.outer(shade, solid.colour)))
         _, polygons, colours = zip(*sorted(layers, key=lambda layer: layer[0]), strict=True)
@@ -145,7 +145,7 @@ def _outline(shape: Shape) -> Array:
 
 def _grid(centre: Array, size: float) -> Array:
     """Lines on the ground, which stay put as the camera moves."""
-    pitch = 10 ** round(math.log10(size / 2) - 0.2)
+    pitch = 2.0 ** round(math.log2(size / 2))
     reach = pitch * math.ceil(5 * size / pitch)
     x, y, _ = np.round(centre / pitch) * pitch
     offsets = np.arange(-reach, reach + pitch / 2, pitch)

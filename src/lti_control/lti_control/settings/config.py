@@ -51,12 +51,17 @@ class Config:
     together and designs. Every refusal names the file, the line and the parameter.
     """
 
-    def __init__(self, name: str | Path, assignments: Iterable[str] = ()) -> None:
+    def __init__(
+        self, name: str | Path, assignments: Iterable[str] = (), also: Iterable[str] = ()
+    ) -> None:
+        """`also` are nodes whose parameters will be read even if the file has no such section."""
+        self._also = tuple(also)
         self.path, self.assignments = find_config(name), tuple(assignments)
         self._built: dict[str, Any] = {}
         self._assigned: dict[str, dict[str, str]] = {node: {} for node in catalog.NODES}
         try:
-            self._sections, self.foreign_sections = read_sections(read_yaml(self.path))
+            document = read_yaml(self.path)
+            self._sections, self.foreign_sections = read_sections(document, not self._also)
         except ControlError as error:
             raise ControlError(f"{self.path}: {error}") from None
         self.nodes = tuple(node for node in catalog.NODES if node in self._sections)
@@ -170,7 +175,7 @@ class Config:
 
     def _check_names(self) -> None:
         for title, section in self._sections.items():
-            nodes = self.nodes if title == EVERY_NODE else (title,)
+            nodes = (self.nodes or self._also) if title == EVERY_NODE else (title,)
             known = {name for node in nodes for name in catalog.parameters_of(node)}
             for name, entry in section.items():
                 if name in known or is_constant(name) or catalog.is_ros_parameter(name):
@@ -183,7 +188,7 @@ class Config:
         return ControlError(f"{self.path}: line {entry.line}: {error}")
 
     def _assign(self, name: str, value: str) -> None:
-        nodes = self.nodes
+        nodes = tuple(dict.fromkeys([*self.nodes, *self._also]))
         prefix, _, rest = name.partition(".")
         if prefix in nodes:
             nodes, name = (prefix,), rest

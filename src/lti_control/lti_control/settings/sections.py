@@ -13,7 +13,9 @@ _PARAMETERS = "ros__parameters"
 Section = dict[str, Entry]
 
 
-def read_sections(document: object) -> tuple[dict[str, Section], list[str]]:
+def read_sections(
+    document: object, needs_node: bool = True
+) -> tuple[dict[str, Section], list[str]]:
     """Our nodes' sections and the wildcard's, and the names of other people's sections."""
     if not isinstance(document, dict):
         raise ControlError(
@@ -34,7 +36,7 @@ def read_sections(document: object) -> tuple[dict[str, Section], list[str]]:
             foreign.append(title)
             continue
         _flatten(entry, "", sections.setdefault(node, {}))
-    if not set(sections) - {EVERY_NODE}:
+    if needs_node and not set(sections) - {EVERY_NODE}:
         found = f" (found {', '.join(foreign)})" if foreign else ""
         raise ControlError(f"names no node{found}; add a section for one of {', '.join(NODES)}")
     return sections, foreign

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from lti_control.errors import ControlError
+from lti_control.reports.loop.robot import filmed
 from lti_control.reports.loop.runs import describe_row, read_for_run, recorded
 from lti_control.reports.options import RunOptions, Watcher
 from lti_control.reports.progress import Progress
@@ -17,7 +18,11 @@ from lti_control.settings.loop.whole import LoopSettings
 def watch(config: Config, session: Any, options: RunOptions) -> Iterator[Watcher]:
     """Record the loop whose nodes, or some of them, are in `session`."""
     loop = read_for_run(config, options)
-    with recorded(config, loop, options, options.duration) as recording:
+    robot = next((node.robot for node in session.nodes if node.get_name() == "mujoco_robot"), None)
+    with (
+        filmed(config, options, robot),
+        recorded(config, loop, options, options.duration) as recording,
+    ):
         watcher = _LoopWatcher(loop, session, options, recording)
         try:
             yield watcher

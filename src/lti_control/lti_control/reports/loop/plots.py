@@ -23,6 +23,10 @@ def plot_run(loop: LoopSettings, rows: Array, path: str | Path, title: str) -> N
     """
     columns = dict(zip(loop.columns(), np.reshape(rows, (-1, len(loop.columns()))).T, strict=True))
     model = loop.plant.setup.system.model
+    inner = [values for name, values in columns.items() if name.startswith(("state.", "estimate."))]
+    if loop.controller and not np.isfinite(inner).any():
+        _plot_outputs(loop, columns, path, title)
+        return
     driven = loop.controller is not None or bool(model.B.any())
     figure = new_figure(title, 8.5, 6.5 if driven else 4.8)
     panels = figure.subplots(3 if driven else 2, 1, sharex=True)
@@ -36,6 +40,26 @@ def plot_run(loop: LoopSettings, rows: Array, path: str | Path, title: str) -> N
     for axes, label in zip(panels, ("states", "outputs", "inputs"), strict=False):
         finish(axes, _counted(label, getattr(model, label)))
     panels[-1].set_xlabel("time, s")
+    save_figure(figure, path)
+
+
+def _plot_outputs(
+    loop: LoopSettings, columns: dict[str, Array], path: str | Path, title: str
+) -> None:
+    """A robot with no observer shows only its outputs, so each has room for a panel."""
+    model = loop.plant.setup.system.model
+    shown = model.outputs[:_MOST_SERIES]
+    figure = new_figure(title, 8.5, 2.4 + 0.9 * len(shown))
+    *panels, inputs = figure.subplots(len(shown) + 1, 1, sharex=True)
+    for axes, name in zip(panels, shown, strict=True):
+        own = ("time", f"output.{name}", f"reference.{name}")
+        _draw(axes, {key: columns[key] for key in own if key in columns}, "output", "reference")
+        finish(axes, "")
+    _draw(inputs, columns, "input")
+    _draw_limits(inputs, loop)
+    finish(inputs, _counted("inputs", model.inputs))
+    figure.supylabel(_counted("outputs", model.outputs), fontsize="medium")
+    inputs.set_xlabel("time, s")
     save_figure(figure, path)
 
 

@@ -90,8 +90,8 @@ def filmed(config: Config, options: RunOptions, robot: "Simulation | None") -> I
         return
     if robot is None:
         raise ControlError(
-            f"{config.path}: --animation is for arms, and for a mujoco_robot that is simulated "
-            "here (in `simulate`, one with a free base); use --plot for any other loop"
+            f"{config.path}: --animation needs mujoco_robot to run in this process; "
+            "`simulate` runs it only if it has a free base"
         )
     from lti_control.reports.arm.runs import check_animation
     from lti_control.reports.film import Film

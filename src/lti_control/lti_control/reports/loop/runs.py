@@ -9,6 +9,7 @@ import numpy as np
 from lti_control.arrays import Array
 from lti_control.errors import ControlError
 from lti_control.loop import simulation
+from lti_control.reports.loop.robot import RobotPlant, filmed, has_free_robot
 from lti_control.reports.options import RunOptions
 from lti_control.reports.progress import Progress
 from lti_control.reports.recording import Recording
@@ -31,7 +32,13 @@ def simulate(config: Config, options: RunOptions) -> None:
     loop = read_for_run(config, options)
     require_closed(config)
     require_one_rate(config, loop)
-    if "plant" not in config.nodes:
+    plant, observer, controller = loop.step_objects()
+    robot, unknown = None, []
+    if has_free_robot(config):
+        print("simulating mujoco_robot")
+        plant = RobotPlant(config, loop)
+        robot, unknown = plant.robot, list(range(1, 1 + len(plant.state)))
+    elif "plant" not in config.nodes:
         print("no plant section: simulating the linear model, from its operating point")
     if loop.observer:
         design = loop.observer.design
@@ -44,10 +51,11 @@ def simulate(config: Config, options: RunOptions) -> None:
     dt = loop.plant.setup.system.dt
     duration = max(_DEFAULT_DURATION, 20 * dt) if options.duration is None else options.duration
     progress, trip = Progress(duration), loop.trip()
-    with recorded(config, loop, options, duration) as recording:
+    with filmed(config, options, robot), recorded(config, loop, options, duration) as recording:
         samples = math.floor(duration / dt + 1e-6) + 1
         try:
-            for rows in simulation.simulate(*loop.step_objects(), samples, trip):
+            for rows in simulation.simulate(plant, observer, controller, samples, trip):
+                rows[:, unknown] = np.nan
                 recording.add(rows)
                 progress.show(recording.count * dt)
         finally:
@@ -57,8 +65,8 @@ def simulate(config: Config, options: RunOptions) -> None:
 
 
 def read_for_run(config: Config, options: RunOptions) -> LoopSettings:
-    if options.animation:
-        raise ControlError(f"{config.path}: --animation is for arms; use --plot for a loop")
+    if options.animation and "mujoco_robot" not in config.nodes:
+        raise ControlError(f"{config.path}: --animation is for arms and MuJoCo robots; use --plot")
     return read_loop(config)
 
 

@@ -1,11 +1,13 @@
 """The arms that the tests run on, and a loop that checks every limit at every step."""
 
+from collections import deque
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pytest
 
+from lti_control.arm.collisions.cell import Cell
 from lti_control.arm.controller import POINT_PERIODS, ArmController
 from lti_control.arm.kinematics.chain import Chain
 from lti_control.arm.kinematics.poses import sizes
@@ -62,24 +64,33 @@ def serial_urdf(*joints):
     return text + "</robot>"
 
 
+def shifted(pose, *motion):
+    return pose.moved(np.array([*motion, 0, 0, 0][:6], dtype=float))
+
+
 class Rig:
     """A controller on a simulated arm. `run` fails as soon as a command breaks a limit."""
 
     def __init__(self, arm, start=None, *, dt=0.002, interface="velocity", axes=None,
-                 about_tool=False, lag=0.0, noise=0.0, **tuning):  # fmt: skip
+                 about_tool=False, lag=0.0, noise=0.0, dead_time=0.0, layout=None, **tuning):  # fmt: skip
         self.chain = load_chain(arm) if isinstance(arm, str) else arm
         start = [float(q) for q in (ARMS[arm].bent if start is None else start)]
         self.task = Task(self.chain, axes, about_tool)
-        for name in {"max_joint_speed", "max_joint_acceleration"} & set(tuning):
+        for name in {"max_joint_speed", "max_joint_acceleration", "max_joint_jerk"} & set(tuning):
             tuning[name] = np.broadcast_to(tuning[name], len(start)).tolist()
-        self.controller = ArmController(self.chain, self.task, Tuning(**tuning), interface)
+        self.cell = Cell(self.chain, layout)
+        self.controller = ArmController(
+            self.chain, self.task, Tuning(**tuning), interface, self.cell
+        )
         self.controller.observe(start)
         self.arm = SimulatedArm(start, interface, lag, noise)
         self.dt, self.start = dt, self.chain.pose(start)
         self.positions, self.velocities = [start], [[0.0] * len(start)]
         self.tools, self.limits_met = [], set()
         self.distort = lambda command: command
-        self._ideal = not (lag or noise)
+        self.faults, self.obeys = [], True
+        self._on_the_way = deque([None] * round(dead_time / dt))
+        self._ideal = not (lag or noise or dead_time)
 
     @property
     def tool(self):
@@ -94,17 +105,40 @@ class Rig:
         due = POINT_PERIODS * self.dt if controller.interface == "trajectory" else 0.0
         for _ in range(round(seconds / self.dt)):
             self.command = controller.step(self.arm.measure(), self.dt, self.dt)
-            if self.command is not None:
-                self.arm.command(self.distort(self.command), due)
+            self._on_the_way.append(self.command)
+            if (command := self._on_the_way.popleft()) is not None:
+                self.arm.command(self.distort(command), due)
+            there = self.arm.positions
             self.arm.step(self.dt)
+            if not self.obeys:
+                self.arm.positions, self.arm.velocities = there, np.zeros(len(there))
+            if controller.fault:
+                self.faults.append(controller.fault)
             self.tools.append(controller.arm.tool)
             self.positions.append(self.arm.positions.tolist())
             self.velocities.append(controller.velocity)
             self.limits_met.add(controller.law.binding.limit)
             if until():
                 break
-        self._check_limits(np.array(self.positions[first:]), np.array(self.velocities[first:]))
+        if not self.faults:  # the stop command keeps to no limit
+            self._check_limits(np.array(self.positions[first:]), np.array(self.velocities[first:]))
+            self._check_jerk(np.array(self.velocities[max(first - 1, 0) :]))
         return self
+
+    def on(self, seconds, until=lambda: False):
+        """Run with the goal that the controller has."""
+        return self.run(self.controller.goal, seconds, until)
+
+    def points(self):
+        return np.array([tool.position for tool in self.tools])
+
+    def off_line(self, way):
+        """The furthest that the tool has been from the line through its start."""
+        sides = np.cross(self.points() - self.start.position, way / np.linalg.norm(way))
+        return np.linalg.norm(sides, axis=1).max()
+
+    def held_by(self):
+        return self.controller.hindrance(self.controller.status())
 
     def go(self, target, seconds):
         self.controller.move_to(target)
@@ -119,10 +153,14 @@ class Rig:
         self.run(self.controller.goal, seconds, arrived)
         return arrived()
 
+    def _check_jerk(self, v):
+        most = np.array(self.controller.law.limits.jerk) * self.dt**2
+        assert np.all(np.abs(np.diff(v, 2, axis=0)) <= most * (1 + 1e-6) + 1e-12)
+
     def _check_limits(self, q, v):
         limits = self.controller.law.limits
         assert np.all(np.abs(v[1:]) <= np.maximum(limits.speed, np.abs(v[:-1])) + 1e-9)
         assert np.all(np.abs(np.diff(v, axis=0)) <= np.array(limits.acceleration) * self.dt + 1e-9)
-        if self._ideal:
+        if self._ideal and self.obeys:
             outside = np.maximum(0, np.maximum(q - limits.upper, limits.lower - q))
             assert np.all(np.diff(outside, axis=0) <= 1e-9)

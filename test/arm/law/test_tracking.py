@@ -8,17 +8,7 @@ from lti_control.arm.kinematics.poses import Pose, displacement, sizes
 from lti_control.arm.targets.goals import PathGoal, TwistGoal
 from lti_control.arm.targets.paths import Circle, Spline, spline_from
 from lti_control.errors import ControlError
-from support.arms import ARMS, FULL, REDUNDANT, Rig, serial_urdf
-
-
-def shifted(pose, *motion):
-    return pose.moved(np.array([*motion, 0, 0, 0][:6], dtype=float))
-
-
-def off_line(rig, target):
-    way = target.position - rig.start.position
-    offsets = np.array([tool.position for tool in rig.tools]) - rig.start.position
-    return np.linalg.norm(np.cross(offsets, way / np.linalg.norm(way)), axis=1).max()
+from support.arms import ARMS, FULL, REDUNDANT, Rig, serial_urdf, shifted
 
 
 @pytest.mark.parametrize("gain", [2.0, 10.0])
@@ -64,7 +54,7 @@ def test_a_long_move_at_the_speed_limit_stays_on_its_line(name, way, speed):
     rig = Rig(name, pose_gain=10.0, max_linear_speed=speed, max_angular_speed=3 * speed)
     target = shifted(rig.start, *way)
     assert rig.reaches(target, 3)
-    assert off_line(rig, target) < 1e-3
+    assert rig.off_line(target.position - rig.start.position) < 1e-3
     fastest = (
         np.linalg.norm(np.diff([t.position for t in rig.tools], axis=0), axis=1).max() / rig.dt
     )

@@ -8,7 +8,7 @@ import numpy as np
 from lti_control.arm.collisions.cell import Cell
 from lti_control.arm.following import Following
 from lti_control.arm.kinematics.chain import Chain
-from lti_control.arm.kinematics.poses import Pose, Vector, displacement, sizes
+from lti_control.arm.kinematics.poses import Pose, Vector, advance, displacement, sizes
 from lti_control.arm.law.resolved_rate import ArmState, Demand, ResolvedRate
 from lti_control.arm.law.task import Task
 from lti_control.arm.law.tuning import Tuning
@@ -51,7 +51,7 @@ class ArmController:
         self.goal: Goal | None = None
         self.fault = ""
         """Why the last step stopped the arm and dropped its goal, if it did."""
-        self.velocity = self._before = [0.0] * len(chain.names)
+        self.velocity = self._before = self._owed = [0.0] * len(chain.names)
         self.arm = ArmState(self.velocity, *task.kinematics(self.velocity))
         self._command = None if interface == "velocity" else PositionCommand(chain)
         self._since_pose = math.inf  # s since the last new pose target
@@ -130,6 +130,7 @@ class ArmController:
         if self.fault:
             return self._give_up()
         commanded = strain = None
+        unlagged = None if command else self._unlagged(period)
         if demand is None:
             self.goal = None
         if command:
@@ -140,12 +141,30 @@ class ArmController:
         if demand is None:
             velocity = law.brake(commanded or measured, self.velocity, self._before)
         else:
-            velocity = law.step(demand, self.arm, commanded, self.velocity, self._before, strain)
+            arm = self._as_commanded(commanded or unlagged)
+            velocity = law.step(demand, arm, commanded, self.velocity, self._before, strain)
         if not math.isfinite(sum(velocity)):
             self.fault = "the law has no finite answer"
             return self.halt()
         self._before, self.velocity = self.velocity, velocity
         return command.advance(commanded, velocity, period) if command and commanded else velocity
+
+    def _unlagged(self, period: float) -> Vector | None:
+        """Where velocity drives would be by now if they did not lag; None if they do not."""
+        if not (lag := self.following.lag):
+            return None
+        kept = math.exp(-period / lag)
+        self._owed = [
+            kept * owed + (1 - kept) * lag * v
+            for owed, v in zip(self._owed, self.velocity, strict=True)
+        ]
+        return advance(self.arm.positions, self._owed, 1.0)
+
+    def _as_commanded(self, commanded: Vector | None) -> ArmState:
+        """A step begins where the commands are, so the Jacobian that keeps a line is theirs."""
+        if commanded is None:
+            return self.arm
+        return ArmState(self.arm.positions, self.arm.tool, self.law.task.kinematics(commanded)[1])
 
     def _judge(self, demand: Demand | None, elapsed: float) -> str:
         following, law = self.following, self.law
@@ -154,7 +173,7 @@ class ArmController:
         if not following.add(self.velocity, elapsed):
             return ""
         if self._command:
-            return following.judge(self.arm.positions, self._command.straining(law.limits), False)
+            return following.judge(self.arm.positions, self._command.straining, False)
         closing = demand is not None and demand.closing_rate > 0.99 * law.gain
         settled = closing and max(map(abs, self.velocity)) < SETTLED * law.gain
         return following.judge(self.arm.positions, None, settled)
@@ -173,7 +192,7 @@ class ArmController:
 
     def _forget_motion(self) -> None:
         self.goal = None
-        self.velocity = self._before = [0.0] * len(self.velocity)
+        self.velocity = self._before = self._owed = [0.0] * len(self.velocity)
         self.law.brake(self.arm.positions, self.velocity)
         self.following.reset()
 

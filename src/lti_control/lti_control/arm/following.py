@@ -69,11 +69,12 @@ class Following:
         self._commands, self._durations = [], []
         if start is None:
             return ""
-        if straining:
+        strained = straining is not None and any(straining)
+        if straining and strained:
             commanded += np.divide(straining, LAG)
         asked = self._sides * commanded
         moved = self._sides * self._chain.difference(start, positions) / time
-        if not (excused or straining):
+        if not (excused or strained):
             self._learn_lag(asked[0], moved[0], time)
         self._expect(asked, time)
         self._moved = moved

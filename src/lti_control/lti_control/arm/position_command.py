@@ -31,7 +31,11 @@ class PositionCommand:
 
     def forget(self) -> None:
         self.value: Vector | None = None
-        self.strain = self._offset = self._speeds = [0.0] * len(self._chain.names)
+        self._offset = self._speeds = [0.0] * len(self._chain.names)
+        self.strain = self._offset
+        """What counts against each joint's `command_lead`."""
+        self.straining = self._offset
+        """The same where the command has to wait for the arm, and otherwise 0."""
         self._measured = self._still_at = self._answered = self._offset
         self._still_for, self._repeats = 0.0, 0
         self._driving = False  # whether the last step had a goal, or was braking
@@ -48,26 +52,21 @@ class PositionCommand:
         self._note_motion(measured, 0.0)
         steps, self._measured = self._chain.difference(self._measured, measured), measured
         self._speeds = [(v + s / period) / 2 for v, s in zip(self._speeds, steps, strict=True)]
-        self.strain, self.value = [], self.value.copy()
+        self.strain, self.straining, self.value = [], [], self.value.copy()
         for joint, ahead in enumerate(self._chain.difference(measured, self.value)):
-            # An arm that is under way will make up some of the lead even if it brakes now.
-            v = max(math.copysign(1, ahead) * self._speeds[joint], 0.0)
-            strain = max(
-                abs(ahead) - v * (POINT_PERIODS * period + v / limits.acceleration[joint]), 0
-            )
-            if (excess := strain - DRAG * limits.lead[joint]) > 0:
-                self.value[joint] -= math.copysign(excess, ahead)
-            self.strain.append(math.copysign(strain, ahead))
+            # An arm that is under way will go on for a while even if it brakes now.
+            v, lead = self._speeds[joint], limits.lead[joint]
+            strain = ahead - v * (POINT_PERIODS * period + abs(v) / limits.acceleration[joint])
+            excess = min(abs(ahead), math.copysign(1, ahead) * strain)
+            if excess > DRAG * lead:
+                self.value[joint] -= math.copysign(excess - DRAG * lead, ahead)
+            self.strain.append(strain)
+            self.straining.append(strain if excess > SPENT * lead else 0.0)
         return self.value
 
     def advance(self, start: Vector, velocity: Vector, period: float) -> Vector:
         self.value, self._repeats, self._still_for = advance(start, velocity, period), REPEATS, 0.0
         return self.value
-
-    def straining(self, limits: JointLimits) -> Vector:
-        """The lead of each joint whose command waits for the arm, and 0 for the others."""
-        pairs = zip(self.strain, limits.lead, strict=True)
-        return [strain if abs(strain) > SPENT * lead else 0.0 for strain, lead in pairs]
 
     def release(self) -> Vector | None:
         """Forget the command. Returns it, unless the arm was left alone and may be anywhere."""
@@ -85,7 +84,7 @@ class PositionCommand:
         """What to send with no target: mostly nothing."""
         if self.value is None:
             return None
-        self._driving = False
+        self._driving, self.straining = False, [0.0] * len(measured)
         self._nearest = min(self._nearest, self._distance(measured))
         waited = self._still_for
         self._note_motion(measured, elapsed)

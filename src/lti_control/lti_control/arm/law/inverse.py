@@ -20,9 +20,11 @@ from lti_control.arrays import Array
 
 ESCAPE_SPEED = 0.5  # rad/s out of a singular pose
 ESCAPE_CURVATURE = 0.02  # the least gain, per radian squared, that is worth leaving for
+RETRACE = 0.05  # rad/s: unless it is moving faster than this, the arm leaves the way it came
 _FACTORED = eigenpy.ComputationInfo.Success
 
-Give = Callable[[Array], Array]  # from the task's velocity to how its axes give way
+# From the task's velocity and the direction that is being lost, to how the axes give way
+Give = Callable[[Array, Array], Array]
 
 
 class Solution(NamedTuple):
@@ -44,6 +46,7 @@ class Inverse:
         self._cholesky, self._eigen = eigenpy.LLT(), eigenpy.SelfAdjointEigenSolver()
         self.damping = 0.0
         """Of the last solution, on the first of the task's axes."""
+        self._entry = np.zeros(joints)  # the way by which the arm came to a singularity
         self._upper = np.triu(np.ones((joints, joints)), 1) + np.eye(joints) / 2
 
     def solve(self, S: Array, J: Array, x: Array, give: Give | None = None) -> Solution:
@@ -77,9 +80,10 @@ class Inverse:
         squares = [abs(square) for square in solver.eigenvalues().ravel().tolist()]
         along, limit = x.dot(U).tolist(), self._threshold**2
         nearness = [1 - square / limit if square < limit else 0.0 for square in squares]
-        lost = math.hypot(*map(mul, nearness, along))
+        losses = list(map(mul, nearness, along))
+        lost = math.hypot(*losses)
         damping = SETTLING * lost + self._damping**2 * nearness[-rank]
-        y = self._dual(G, x, damping, give(x) if give else identity(len(x)))
+        y = self._dual(G, x, damping, give(x, U.dot(losses)) if give else identity(len(x)))
         velocity, N = y.dot(A), None
         stuck = 1 - 3 * math.sqrt(squares[-rank] / limit) if lost > 1e-7 else 0.0
         if stuck > 0 or joints > rank:
@@ -88,7 +92,9 @@ class Inverse:
         if stuck > 0:
             weak = sum(9 * square <= limit for square in squares)
             wanted, Z = U[:, :weak].dot(along[:weak]), Vt[len(A) - weak :]
-            velocity += stuck * self._escape(J, wanted, S, Z, velocity)
+            velocity += stuck * self._escape(J, wanted, S, Z, velocity - self._entry)
+        elif lost:
+            self._entry = velocity * (RETRACE / (math.hypot(*velocity.tolist()) + 1e-300))
         exact = lost < 1e-9 and nearness[-rank] == 0
         return Solution(velocity, y, N, 1 - nearness[-rank], exact)
 

@@ -72,6 +72,7 @@ class ResolvedRate:
         self.prepare(0.01, 0.0)
         self.exact = True  # the last step was neither damped nor sliding
         self.damped = False  # near a singularity, it could not be had in full
+        self.rigid = task.rigid  # the orientation could be held along a line
         self.returning = False  # a joint is on its way back into its range
         self.allowed = 1.0  # the share of the last demand's speed that could be kept up
         self.binding = _FREE
@@ -140,7 +141,7 @@ class ResolvedRate:
         """What the joints would do if they had no limits, but to stop at the goal in time."""
         excess = 1.0 if demand.in_joints else self._excess(demand.twist)
         self.binding = _TOOL_SPEED if demand.capped or excess > 1 else _FREE
-        self.allowed, self.pair = 1 / excess, None
+        self.allowed, self.pair, self.rigid = 1 / excess, None, self.task.rigid
         if demand.in_joints:
             solution = Solution(np.array(demand.twist), np.zeros(0), None, 0.0, False)
         else:
@@ -157,11 +158,14 @@ class ResolvedRate:
                 wish = wish + (spare if solution.exact else solution.freedom**2 * spare)
         return solution, wish
 
-    def _position_first(self, x: Array) -> Array:
+    def _position_first(self, x: Array, _lost: Array) -> Array:
         return giving.position_first(x, self.task.shifts)
 
-    def _along_line(self, x: Array) -> Array:
-        return giving.along_line(x, self.task.shifts, self.task.rigid)
+    def _along_line(self, x: Array, lost: Array) -> Array:
+        """At full reach the tool stops. At a singular wrist it goes on, and its orientation gives."""
+        shifts = self.task.shifts
+        self.rigid = self.task.rigid and math.hypot(*lost[:shifts]) >= math.hypot(*lost[shifts:])
+        return giving.along_line(x, shifts, self.rigid)
 
     def _arriving(self, solution: Solution, closing_rate: float) -> Array:
         """The solution's velocity, slow enough for every joint to stop at the point of rest."""

@@ -15,6 +15,7 @@ OFF_LINE = 0.005  # m: further than this from its line, the tool takes a new lin
 STEER = 0.01  # rad: the most that the return to the line turns the motion to offset joint limits
 LEASH = (0.02, 0.1)  # m, rad: the most drift from a twist's line that is made good
 SAME_WAY = 0.85  # the least cosine between two twists that share a line
+TRAIL = 10  # how much further than beside it a hindered tool may be behind its place on a path
 CATCH_UP = 0.25  # the share by which a path that was held up runs faster
 
 
@@ -93,7 +94,7 @@ class TwistGoal:
         e = np.array(shortened(aside[:3], LEASH[0]) + shortened(aside[3:], LEASH[1]))
         xd = np.array(velocity)
         if law.damped:
-            xd *= headway(aside, law.task)
+            xd *= headway(aside, velocity, law.rigid)
         self.target = tool.moved(e + law.period * xd)
         return Demand((xd + law.gain * e).tolist(), may_skirt=shifting)
 
@@ -127,9 +128,8 @@ class PathGoal:
         error = law.task.error(arm.tool, reference)
         pace = 1 + min(CATCH_UP, K * self._delay)
         if law.damped or law.pair:
-            pace *= headway(across(error, ahead), law.task) * headway(
-                [e / 10 for e in error], law.task
-            )
+            pace *= headway(across(error, ahead), ahead, law.rigid)
+            pace *= headway([e / TRAIL for e in error], ahead, law.rigid)
         self._pace = pace
         twist = [pace * step / period + K * error[axis] for axis, step in enumerate(ahead)]
         return Demand(twist, 0.0 if math.hypot(*ahead) > 1e-12 else K)

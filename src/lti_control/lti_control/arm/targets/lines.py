@@ -3,7 +3,6 @@
 import math
 
 from lti_control.arm.kinematics.poses import Vector, sizes
-from lti_control.arm.law.task import Task
 
 TOLERANCES = (0.0015, 0.01)  # m, rad off the line: from here the tool slows, to rest at twice that
 
@@ -20,13 +19,16 @@ def _across(error: Vector, direction: Vector) -> Vector:
     return [x - along * dx, y - along * dy, z - along * dz]
 
 
-def headway(aside: Vector, task: Task) -> float:
-    """The share of its speed along the line that a tool `aside` of it may keep.
+def headway(aside: Vector, line: Vector, rigid: bool) -> float:
+    """The share of its speed along a line that a tool `aside` of it may keep.
 
-    An arm with too few joints to hold its orientation is judged by its position alone.
+    Unless the arm is `rigid`, so that it can hold its orientation, a line that leads somewhere is
+    judged by the position alone.
     """
     shift, turn = sizes(aside)
-    off = max(shift / TOLERANCES[0], turn / TOLERANCES[1] if task.rigid else 0.0)
+    off = shift / TOLERANCES[0]
+    if rigid or not any(line[:3]):
+        off = max(off, turn / TOLERANCES[1])
     return min(max(2 - off, 0.0), 1.0)
 
 

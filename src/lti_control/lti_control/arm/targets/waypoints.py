@@ -75,7 +75,7 @@ class WaypointGoal:
         along = [whole - part for whole, part in zip(error, aside, strict=True)]
         shift, turn = sizes(along)
         rate = 1 / max(1 / K, shift / tuning.max_linear_speed, turn / tuning.max_angular_speed)
-        share = max(headway(aside, law.task), 0.0 if law.damped or law.pair else CRAWL)
+        share = max(headway(aside, self._line, law.rigid), 0.0 if law.damped or law.pair else CRAWL)
         twist = [share * rate * a + K * b for a, b in zip(along, aside, strict=True)]
         return Demand(twist, share * rate, capped=rate < 0.999 * K)
 
@@ -95,7 +95,11 @@ class WaypointGoal:
                 self._nearest, self._stalled = math.inf, 0.0
             return
         distance = position / self._tolerances[0] + orientation / self._tolerances[1]
-        if distance < self._nearest - PROGRESS or law.returning:
+        needed = PROGRESS
+        if law.damped:  # the tool could creep past a singularity for minutes
+            stride = CRAWL * law.tuning.max_linear_speed * STALL_TIME / self._tolerances[0]
+            needed = max(needed, min(PROGRESS * distance, stride))
+        if distance < self._nearest - needed or law.returning:
             self._nearest, self._stalled = distance, 0.0
         else:
             self._stalled += elapsed
@@ -115,4 +119,4 @@ class WaypointGoal:
             return Outcome.BLOCKED, f"{self._names[joint]} is at its position limit"
         if law.exact or limit in ("command_lead", "velocity"):
             return Outcome.BLOCKED, "the arm does not follow its commands"
-        return Outcome.UNREACHABLE, "the arm cannot get nearer along this line"
+        return Outcome.UNREACHABLE, "the line leads out of reach, or through a singularity"

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from lti_control.arm import simulation
-from lti_control.arm.controller import Status
+from lti_control.arm.controller import ArmController, Status
 from lti_control.arm.kinematics.poses import Vector
 from lti_control.errors import ControlError
-from lti_control.reports.arm.runs import check_animation, recorded
+from lti_control.reports.arm.cell import clearance_text
+from lti_control.reports.arm.runs import ArmRecording, check_animation, recorded
 from lti_control.reports.options import RunOptions, Watcher
 from lti_control.reports.progress import Progress
-from lti_control.reports.recording import Recording
 from lti_control.settings.config import Config
 
 
@@ -53,7 +53,7 @@ class _ArmWatcher:
     def __init__(self, node: Any, config: Config, options: RunOptions, stack: ExitStack) -> None:
         self._node, self._config, self._options, self._stack = node, config, options, stack
         self._progress = Progress(options.duration)
-        self._recording: Recording | None = None
+        self._recording: ArmRecording | None = None
         self._rows: list[Vector] = []
 
     def poll(self) -> float | None:
@@ -61,13 +61,16 @@ class _ArmWatcher:
             return None
         if self._recording is None:
             options = self._options
-            recording = recorded(self._config, drive.controller, options, options.duration)
-            self._recording = self._stack.enter_context(recording)
-            drive.tap = lambda: self._rows.append(simulation.row(drive.time, drive.controller))
+            self._recording = recording = self._stack.enter_context(
+                recorded(self._config, drive.controller, options, options.duration)
+            )
+            drive.tap = lambda: self._rows.append(
+                recording.complete(simulation.row(drive.time, drive.controller))
+            )
         if self._rows:
             self._recording.add(np.array(self._rows))
             self._rows.clear()
-            self._progress.show(drive.time, lambda: _describe(drive.status()))
+            self._progress.show(drive.time, lambda: _describe(drive.status(), drive.controller))
         return drive.time if drive.time >= 0 else None
 
     def finish(self) -> None:
@@ -77,7 +80,9 @@ class _ArmWatcher:
             print("no robot description came, so nothing was recorded")
 
 
-def _describe(status: Status) -> str:
+def _describe(status: Status, controller: ArmController) -> str:
     limit = f"  limit: {status.limit} {status.limited_joint}" if status.limit else ""
     errors = f"{status.position_error * 1e3:.3g} mm, {status.orientation_error * 1e3:.3g} mrad"
-    return f"{status.mode}  error {errors}{limit}"
+    least = controller.cell.clearance(controller.arm.positions)
+    clearance = f"  {clearance_text(*least)}" if least.first else ""
+    return f"{status.mode}  error {errors}{limit}{clearance}"

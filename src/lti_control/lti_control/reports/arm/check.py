@@ -8,7 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from lti_control.arm.collisions.coverage import cell_warnings
 from lti_control.arm.law.limits import UNSTATED_SPEED
+from lti_control.reports.arm.cell import (
+    cell_lines,
+    clearance_text,
+    describe_cell,
+    describe_clearance,
+)
+from lti_control.reports.arm.cell_log import CellLog
 from lti_control.reports.arm.offline import ArmRun, Offline
 from lti_control.settings.arm.description import command_topic
 from lti_control.settings.catalog import SIMULATORS
@@ -26,7 +34,13 @@ def check(config: Config, as_json: bool, plot: Path | None) -> None:
     report["start"] = _start(offline) if simulated else None
     run, limits = _dry_run(offline, config.path.stem)
     report["path"] = _path(offline, run, limits) if offline.program and report["start"] else None
-    report["warnings"] = [*_design_warnings(offline), *_motion_warnings(offline, report)]
+    report["cell"] = describe_cell(offline.controller.cell)
+    report["warnings"] = [
+        *offline.arm.chain.warnings,
+        *cell_warnings(offline.controller.cell),
+        *_design_warnings(offline),
+        *_motion_warnings(offline, report),
+    ]
     print(json.dumps(report, indent=2) if as_json else "\n".join(_lines(report)))
     if plot:
         from lti_control.reports.arm.plots import plot_run
@@ -72,18 +86,20 @@ def _start(offline: Offline) -> dict[str, Any]:
         "tool_position": controller.arm.tool.position.tolist(),
         "tool_quaternion": controller.arm.tool.quaternion(),
         "singular_value": controller.status().singular_value,
+        "clearance": describe_clearance(controller.cell.clearance(positions)),
+        "blocked_by": str(controller.cell.blocked(positions) or ""),
     }
 
 
 def _dry_run(offline: Offline, title: str) -> tuple[ArmRun, set[str]]:
     """The run, and the limits that bound in it."""
     rows, limits, controller = [], set(), offline.controller
+    cell = CellLog(controller)
     for row in offline.rows(min(offline.duration, _MOST_SAMPLES * offline.values["dt"])):
-        rows.append(row)
-        limit, joint, _ = controller.law.binding
-        if limit:
-            limits.add(f"{limit} of {controller.chain.names[joint]}" if joint >= 0 else limit)
-    return ArmRun(controller, np.array(rows), title), limits
+        rows.append(row + cell.note(row[0]))
+        if (status := controller.status()).limit:
+            limits.add(" of ".join(filter(None, (status.limit, status.limited_joint))))
+    return ArmRun(controller, np.array(rows), title, cell), limits
 
 
 def _path(offline: Offline, run: ArmRun, limits: set[str]) -> dict[str, Any]:
@@ -93,6 +109,7 @@ def _path(offline: Offline, run: ArmRun, limits: set[str]) -> dict[str, Any]:
         "largest_errors": run["error"].max(axis=0).tolist(),
         "final_errors": run["error"][-1].tolist(),
         "least_singular_value": run["singular_value"].min(),
+        "least_clearance": describe_clearance(run.cell.least) if run.cell else None,
         "limits_met": sorted(limits),
     }
 
@@ -123,6 +140,8 @@ def _motion_warnings(offline: Offline, report: dict[str, Any]) -> Iterator[str]:
     for joint in offline.arm.chain.joints if start else ():
         if not joint.lower <= start["positions"][joint.name] <= joint.upper:
             yield f"{joint.name} starts outside its range; the first target brings it back"
+    if start and start["blocked_by"]:
+        yield f"{start['blocked_by']} start too near; they can part, but come no nearer"
     if start and start["singular_value"] < threshold:
         yield "the arm starts at a singularity, so its first motion is damped"
     elif path and path["least_singular_value"] < threshold:
@@ -149,6 +168,7 @@ def _lines(report: dict[str, Any]) -> Iterator[str]:
         f"  {report['command_interface']} commands on {report['command_topic']} "
         f"every {report['dt']:g} s, in the order above"
     )
+    yield from cell_lines(report["cell"])
     if start := report["start"]:
         yield f"\nStart: tool at {_numbers(start['tool_position'])} m"
         yield f"  quaternion (x, y, z, w) {_numbers(start['tool_quaternion'])}"
@@ -156,15 +176,20 @@ def _lines(report: dict[str, Any]) -> Iterator[str]:
             f"  distance to singularity {start['singular_value']:.3g} "
             f"(damped below {report['singular_threshold']:g})"
         )
+        if start["clearance"]:
+            yield f"  clearance {clearance_text(**start['clearance'])}"
     if path := report["path"]:
         yield f"\nPath: {path['type']}, simulated for {path['duration']:g} s"
         for word in ("largest", "final"):
             shift, turn = path[f"{word}_errors"]
             yield f"  {word} error {shift * 1e3:.3g} mm, {turn * 1e3:.3g} mrad"
         yield f"  least distance to singularity {path['least_singular_value']:.3g}"
+        if path["least_clearance"]:
+            yield f"  least clearance {clearance_text(**path['least_clearance'])}"
         yield f"  limits met: {', '.join(path['limits_met']) or 'none'}"
-    for index, warning in enumerate(report["warnings"]):
-        yield "\n" * (index == 0) + f"warning: {warning}"
+    if report["warnings"]:
+        yield ""
+        yield from (f"warning: {warning}" for warning in report["warnings"])
 
 
 def _numbers(values: list[float]) -> str:

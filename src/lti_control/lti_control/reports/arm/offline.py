@@ -10,6 +10,7 @@ from lti_control.arm.controller import ArmController
 from lti_control.arm.kinematics.poses import Vector
 from lti_control.arrays import Array
 from lti_control.errors import ControlError
+from lti_control.reports.arm.cell_log import COLUMNS, CellLog
 from lti_control.settings.arm.controller import make_controller
 from lti_control.settings.arm.plant import make_plant
 from lti_control.settings.config import Config
@@ -49,10 +50,11 @@ class ArmRun:
     controller: ArmController
     table: Array
     title: str
+    cell: CellLog | None = None  # with it, the table ends in its columns
 
     def __getitem__(self, name: str) -> Array:
         """A column, or all the columns of a group such as `position`."""
-        columns = simulation.columns(self.controller.chain)
+        columns = [*simulation.columns(self.controller.chain), *(COLUMNS if self.cell else ())]
         if name in columns:
             return self.table[:, columns.index(name)]
         return self.table[:, [column.startswith(f"{name}.") for column in columns]]

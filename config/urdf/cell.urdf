@@ -119,7 +119,7 @@
   </link>
 
   <joint name="post_mount" type="fixed">
-    <parent link="table"/><child link="post"/><origin xyz="0.25 0 0"/>
+    <parent link="table"/><child link="post"/><origin xyz="0.21 0 0"/>
   </joint>
   <link name="post">
     <visual>

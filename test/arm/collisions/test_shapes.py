@@ -1,10 +1,13 @@
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
+from scipy.spatial import ConvexHull
 
 from lti_control.arm.collisions.cell import Cell, Layout
 from lti_control.arm.collisions.coverage import cell_warnings, coverage
+from lti_control.arm.collisions.meshes import read_mesh
 from lti_control.arm.collisions.srdf import read_srdf
 from lti_control.arm.kinematics.chain import Chain
 from lti_control.errors import ControlError
@@ -71,7 +74,26 @@ def test_flat_and_pointed_meshes_are_covered(tmp_path):
     for tip, count in ((0.0, 1), (0.0, 399), (-0.1, 399)):
         write_stl(tmp_path / "a.stl", [[[0, 0, tip], *rim[i : i + 2]] for i in range(count)])
         cell = crane(f'<mesh filename="{tmp_path / "a.stl"}"/>')
-        assert cell.clearance([0, 0]).distance == pytest.approx(0.3 + tip, abs=1e-4)
+        assert cell.clearance([0, 0]).distance == pytest.approx(0.3 + tip, abs=2e-4)
+
+
+def test_the_pieces_of_a_mesh_hold_all_of_it_and_leave_its_hollow_free(tmp_path):
+    def strip(start, end):
+        return [np.array([start, end, end]) + [[0, 0, 0], [0, 0, 0], [0, 0.05, 0.01]]]
+
+    corners = [[0, 0, 0.3], [0.02, 0, 0], [0.98, 0, 0], [1, 0, 0.3]]  # a U, in long triangles
+    triangles = np.vstack([strip(a, b) for a, b in pairwise(corners)])
+    write_stl(tmp_path / "u.stl", triangles)
+    hulls = [
+        ConvexHull(piece.points) for piece in read_mesh(tmp_path / "u.stl", (1, 1, 1)).pieces()
+    ]
+
+    def outside(point):
+        return min((hull.equations @ [*point, 1]).max() for hull in hulls)
+
+    weights = np.random.default_rng(0).dirichlet([0.5] * 3, 100)
+    assert max(outside(point) for triangle in triangles for point in weights @ triangle) < 2e-4
+    assert outside([0.5, 0, 0.2]) > 0.1
 
 
 @pytest.mark.parametrize(
@@ -118,7 +140,7 @@ def test_pairs_are_dropped_for_the_right_reason():
     dropped = covered["dropped"]
     assert ["upper_arm", "turret"] in dropped["adjacent"]
     assert ["turret", "floor"] in dropped["never near"]
-    assert ["upper_arm", "post"] in dropped["never near"]
+    assert ["turret", "post"] in dropped["never near"]
     assert ["elbow", "post"] in covered["checked"]
     assert ["hand", "base_link"] in covered["checked"]
     ball = '<sphere radius="0.2"/>'

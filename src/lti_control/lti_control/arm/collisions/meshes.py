@@ -56,16 +56,20 @@ def _collada_unit(content: bytes) -> float:
 
 def _pieces(triangles: Array, outline: Array) -> list[Solid]:
     """Cut the mesh into slabs across its length, and join those whose hull gains least volume."""
-    from scipy.spatial import ConvexHull
+    from scipy.spatial import ConvexHull  # slow to import, and often not needed
 
     def hull(*clouds: ConvexHull) -> ConvexHull:
         points = np.vstack([part.points[part.vertices] for part in clouds])
-        return ConvexHull(points, qhull_options="QJ Pp")
+        return ConvexHull(points, qhull_options=solids.ROUGHLY)
 
     axis = np.argmax(np.ptp(outline, axis=0))
     levels = np.linspace(outline[:, axis].min() - 1e-5, outline[:, axis].max() + 1e-5, SLABS + 1)
-    clouds = (_slab(triangles, int(axis), low, high) for low, high in pairwise(levels))
-    parts = [ConvexHull(cloud, qhull_options="QJ Pp") for cloud in clouds if len(cloud)]
+    heights = np.sort(triangles[:, :, axis], axis=1)
+    clouds = (
+        _slab(triangles[(heights[:, 2] >= low) & (heights[:, 0] <= high)], int(axis), low, high)
+        for low, high in pairwise(levels)
+    )
+    parts = [ConvexHull(cloud, qhull_options=solids.ROUGHLY) for cloud in clouds if len(cloud)]
     joined = [hull(a, b) for a, b in pairwise(parts)]
     while len(parts) > MOST_PIECES:
         gains = [
@@ -81,8 +85,6 @@ def _pieces(triangles: Array, outline: Array) -> list[Solid]:
 
 def _slab(triangles: Array, axis: int, low: float, high: float) -> Array:
     """The corners of what lies between two planes, with those that the cuts make."""
-    heights = triangles[:, :, axis]
-    triangles = triangles[(heights.max(axis=1) >= low) & (heights.min(axis=1) <= high)]
     starts, ends = triangles.reshape(-1, 3), np.roll(triangles, 1, axis=1).reshape(-1, 3)
     points = [starts[(low <= starts[:, axis]) & (starts[:, axis] <= high)]]
     for level in (low, high):
@@ -90,5 +92,5 @@ def _slab(triangles: Array, axis: int, low: float, high: float) -> Array:
         cut = before * after < 0
         shares = before[cut] / (before[cut] - after[cut])
         points.append(starts[cut] + shares[:, None] * (ends[cut] - starts[cut]))
-    cloud = np.vstack(points)
+    cloud = solids.distinct(np.vstack(points))
     return solids.shaken(np.tile(cloud, (4, 1)) if len(cloud) < 4 else cloud)

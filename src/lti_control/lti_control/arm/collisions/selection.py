@@ -15,6 +15,7 @@ from lti_control.arrays import Array
 MEASUREMENTS, FEWEST_POSTURES, MOST_POSTURES = 40_000, 60, 400
 TOUCHING = 1e-3  # m
 ALWAYS = 95  # percent of the postures
+NEIGHBOURS = 3  # joints between two links, at most
 FAR = 0.05  # arm lengths beyond the margin
 WASTE = 0.02  # the share of all postures that whole hulls may forbid for nothing
 GAIN, TRIED = 5e-3, 40  # m that pieces must add to a distance; postures in which that is tried
@@ -56,9 +57,7 @@ def select(
     survey = _Survey(chain, levers, sum(map(len, groups.values())))
     for names, whole in groups.items():
         pairs = {piece: row for pair in whole for piece, row in survey.fitted(pair).items()}
-        # The floor or a wall may leave the arm only a few postures, and must hold all the same.
-        share = ALWAYS if names[1] in chain.mounts else 100
-        usual = float(np.percentile(np.min(list(pairs.values()), axis=0), share))
+        usual = _usual(chain, whole[0], np.min(list(pairs.values()), axis=0))
         if usual < TOUCHING:
             selection.dropped["always near"].append(names)
         elif kept := [pair for pair, row in pairs.items() if not survey.stays_apart(pair, row)]:
@@ -68,6 +67,15 @@ def select(
         else:
             selection.dropped["never near"].append(names)
     return selection
+
+
+def _usual(chain: Chain, pair: Pair, distances: Array) -> float:
+    """How far apart two links normally are."""
+    if pair.second not in chain.mounts and pair.inner.joint == 0:
+        return float(distances.max())  # the floor or a wall holds, however few postures it leaves
+    # Coarse shapes of neighbouring links often overlap where the links themselves never touch.
+    close = pair.inner.joint > 0 and pair.outer.joint - pair.inner.joint <= NEIGHBOURS
+    return float(np.percentile(distances, 50 if close else ALWAYS))
 
 
 def _adjacent(chain: Chain, first: str, second: str) -> bool:

@@ -14,6 +14,8 @@ from lti_control.arrays import Array
 _CORNERS = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
 _SIDES = 24  # of the prism that stands for a cylinder where points are needed
 _JITTER = 1e-6  # m: Qhull takes no flat cloud, and Coal no corner where 256 edges meet
+ROUGHLY = "Pp W1e-4"
+"""Qhull's options: leave out a corner within 0.1 mm of a face, as most of a CAD mesh's are."""
 
 
 class Solid(NamedTuple):
@@ -64,16 +66,20 @@ def cylinder(size: Array) -> Solid:
 
 
 def hull(points: Array) -> Solid:
-    rows = np.ascontiguousarray(points, dtype=float).view("V24")  # sorts ten times as fast
-    points = np.unique(rows).view(float).reshape(-1, 3)
+    points = distinct(points)
     cloud = coal.StdVec_Vec3s()
     cloud.extend(list(shaken(points)))
     try:
-        convex = coal.ConvexBase.convexHull(cloud, False, "Qt Pp")
+        convex = coal.ConvexBase.convexHull(cloud, False, f"Qt {ROUGHLY}")
     except (ValueError, RuntimeError):  # three points, or the tip of a very fine cone
         low, high = points.min(axis=0), points.max(axis=0)
         return hull((low + high) / 2 + _CORNERS * (high - low + 10 * _JITTER))
     return Solid(convex, np.array(convex.points()))
+
+
+def distinct(points: Array) -> Array:
+    rows = np.ascontiguousarray(points, dtype=float).view("V24")  # these sort ten times as fast
+    return np.unique(rows).view(float).reshape(-1, 3)
 
 
 def shaken(points: Array) -> Array:

@@ -1,5 +1,6 @@
 """The arm in its cell, drawn in three dimensions and to scale."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ class Scene:
         for triangles, normals in slabs:
             _add_solids(space, 1, triangles[normals[:, 2] > 0.5], to_rgb(_GROUND))
         if cell.layout.workspace_min or cell.layout.workspace_max:
-            _draw_edges(space, np.clip(cell.layout.workspace(1e6), low, high))
+            _draw_edges(space, _corners(*cell.layout.workspace(1e6)), low, high)
         self._solids = _add_solids(space, 2, np.zeros((0, 3, 3)), "none")
         bare = not cell.body.shapes or bool(cell.body.unloaded)
         (self._arm,) = space.plot(
@@ -89,7 +90,12 @@ class Scene:
         low, high = points.min(axis=0), points.max(axis=0)
         least = (0.15 if cell.body.shapes or cell.obstacles else 0.05) * chain.length
         margin = np.maximum(least, (0.4 * chain.length - (high - low)) / 2)
-        self._bounds = low, high = low - margin, high + margin
+        low, high = low - margin, high + margin
+        if cell.layout.workspace_min or cell.layout.workspace_max:
+            box = np.array(cell.layout.workspace(1e6))
+            near = np.where(abs(box) < chain.length, box, [low, high])
+            low, high = np.minimum(low, near[0]), np.maximum(high, near[1])
+        self._bounds = low, high
         space.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), zlim=(low[2], high[2]))
         space.set(xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
         space.set_box_aspect(high - low)
@@ -135,9 +141,10 @@ def _add_solids(space: Any, zorder: int, triangles: Array, colour: Any) -> Any:
     return collection
 
 
-def _draw_edges(space: Any, box: Array) -> None:
-    corners = _corners(*box)
-    for first, bit in ((corner, bit) for corner in range(8) for bit in (1, 2, 4)):
-        if not first & bit:
-            edge = corners[[first, first | bit]].T
-            space.plot(*edge, color="C2", linewidth=0.7, linestyle=":", zorder=1.5)
+def _draw_edges(space: Any, corners: Array, low: Array, high: Array) -> None:
+    """Those of a box, as far as they are in view."""
+    for first, axis in itertools.product(range(8), range(3)):
+        ends = corners[[first, first | 4 >> axis]]
+        shown = ends.clip(low, high)
+        if np.ptp(shown[:, axis]) and np.allclose(*np.delete([ends, shown], axis, axis=2)):
+            space.plot(*shown.T, color="C2", linewidth=0.8, linestyle=":", zorder=1.5)

@@ -87,10 +87,11 @@ class Gauge:
         # These refer to Pinocchio's own poses, and so follow each `place`.
         self._joints = [self._data.oMi[joint] for joint in range(chain.model.njoints)]
         self._request, self._result = coal.DistanceRequest(), coal.DistanceResult()
+        self._J: Array | None = None
 
     def place(self, positions: Vector | Array) -> None:
-        q = self._chain.model_positions(positions)
-        self._J = pin.computeJointJacobians(self._model, self._data, q).reshape(6, -1)
+        pin.forwardKinematics(self._model, self._data, self._chain.model_positions(positions))
+        self._J = None
 
     def joint_pose(self, joint: int) -> pin.SE3:
         """In the base frame."""
@@ -115,6 +116,8 @@ class Gauge:
 
     def gradient(self, pair: Pair) -> Array:
         """Of the distance by the joint positions, for the pair that was measured last."""
+        if self._J is None:
+            self._J = pin.computeJointJacobians(self._model, self._data).reshape(6, -1)
         x, y, z = self._result.getNearestPoint1().tolist()
         a, b, c = self._result.normal.tolist()
         # d' = -n . (v + w x p) = -[n, p x n] . J q', over the joints between the two shapes

@@ -69,7 +69,7 @@ class Watch:
         """The pairs whose gap is under `reach`, or may be on the way to `positions + ahead`."""
         if not self.pairs:
             return None
-        q, way = self._advance(positions), np.array(ahead)
+        q, way = self._advance(positions), np.asarray(ahead)
         sweeps = self.levers.dot(abs(way))
         due = (self._bounds - sweeps < reach).nonzero()[0].tolist()
         if not due:

@@ -71,7 +71,7 @@ class Chain:
         """The positions of the model's joints, mimics included."""
         if self.has_mimics:
             return self.coupling.dot(positions) + self._offsets
-        return np.array(positions)
+        return np.asarray(positions)
 
     def _length(self) -> float:
         """The links end to end, from the first joint to the tool; 1 m if they have no length."""

@@ -120,6 +120,7 @@ def _step_rows(name: str, move: str, rounds: int) -> Iterator[Row]:
     cell, target = controller.cell, controller.goal.target
 
     def ours() -> None:
+        controller.following.reset()  # or the jump back to the first state would trip it
         for positions, last in samples:
             controller.velocity = last
             controller.step(positions, STEP_DT, STEP_DT)
@@ -133,6 +134,8 @@ def _step_rows(name: str, move: str, rounds: int) -> Iterator[Row]:
         problem = cell_peers.export(cell, pose, STEP_DT, Tuning.pose_gain, Path(folder))
         peers = [make(problem) for make, _ in PEERS.values()]
     times = alternate(ours, *(partial(theirs, peer) for peer in peers), rounds=rounds)
+    if controller.goal is None:
+        raise RuntimeError(f"our arm gave up, so its time would mean nothing: {controller.fault}")
     if any(abs(least() - cell.clearance(samples[-1][0]).distance) > 1e-3 for _, least in peers):
         raise RuntimeError("a peer sees other distances, so its time would mean nothing")
     mine, *others = (1e6 * seconds / STEPS for seconds in times)

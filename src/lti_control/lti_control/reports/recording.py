@@ -73,6 +73,11 @@ class Recording:
         self._filled += len(new)
         self.count, self.last = self.count + len(rows), rows[-1]
 
+    def flush(self) -> None:
+        """Hand the rows so far to the system, so that they outlive a kill."""
+        if self._file:
+            self._file.flush()
+
     def _line(self, row: list[float]) -> str:
         cells = list(map(repr, row))
         for column, texts in self._texts.items():

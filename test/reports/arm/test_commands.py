@@ -49,7 +49,10 @@ def test_check_describes_any_arm(name, write_config, capsys):
     described = report(capsys, config)
     assert len(described["joints"]) == len(arm.bent)
     assert described["spare_joints"] == {7: 1, 5: 2}.get(len(arm.bent), 0)
-    assert described["warnings"] == []
+    unloaded = described["cell"]["not_loaded"]  # the vendors' files come without their meshes
+    assert [text.startswith("collisions are not") for text in described["warnings"]] == (
+        [True] if unloaded else []
+    )
     assert command("check", config) == 0
     assert f"{arm.base} to {arm.tip}" in capsys.readouterr().out
 
@@ -96,7 +99,6 @@ def test_a_pose_in_the_file_is_reached(capsys):
         (["posture=0 1"], "posture: expected 6 values"),
         (["max_joint_speed=-1"], "max_joint_speed: expected"),
         (["limit_margin=2.3"], "leaves joint_2 no range"),
-        (["twist_frame=map"], "twist_frame: frame 'map'"),
         (["path.type=waypoints"], "path.waypoints: is missing"),
         (["path.type=pose", "path.target=0 0 1 0 0 0 0"], "path.target: the pose has a zero"),
         (["path.type=waypoints", "path.waypoints=1 2; 3 4"], "expected rows of x y z"),

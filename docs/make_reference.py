@@ -25,7 +25,7 @@ SETUPS = {
     "guard": [("point_mass",), ("arm_circle",), ("arm_circle", _TRAJECTORY)],
     "arm_controller": [("arm_circle",), ("arm_circle", _TRAJECTORY), ("arm_circle", "urdf=")],
     "arm_plant": [("arm_circle",), ("arm_circle", _TRAJECTORY)],
-    "mujoco_robot": [("arm_mujoco",)],
+    "mujoco_robot": [("arm_mujoco",), ("balancer",)],
 }
 MEANINGS = {
     "measurement": "The outputs y",
@@ -36,7 +36,17 @@ MEANINGS = {
     "moving_reference": "The same with derivatives; comes to rest `timeout` after the last",
     "active_reference": "The reference in use at each sample",
     "disturbance": "Held until the next; replaces the `disturbance` parameter",
-    "guard_settings": "Latched: what the controller's stop command is",
+    "guard_settings": "Latched: what the controller's stop command is, and whether it drives",
+    "guard_status": "The guard's heartbeat, which confirms that it watches or says why not",
+    "state_estimate/observer_gain": "Latched JSON, for the controller to verify the joined loop",
+    "state_estimate/controller_gain": "Latched JSON, for the observer to verify the joined loop",
+    "target_joints": "Positions: go there. Velocities alone: jog. A name alone: the SRDF's posture",
+    "obstacles": "Boxes, spheres and cylinders to keep clear of, added and deleted as in RViz",
+    "clearance": "The least distance, and its pair",
+    "~/obstacles": "Latched: the obstacles in force, in the base frame",
+    "~/cell": "Latched: the floor and the workspace box",
+    "ground_truth": "Where a free base truly is, with its velocities in its own axes",
+    "imu_sensor_broadcaster/imu": "An ideal IMU on `imu.link`; `imu.topic` renames it",
     "~/design": "Latched: the design that is running",
     "~/enable": "True drives, false stops",
     "~/reset": "Back to the initial state",
@@ -89,7 +99,7 @@ def interface_table(name: str) -> str:
     for example, *assignments in SETUPS[name]:
         node = node_class(name)(Config(example, assignments).ros_parameters(name))
         for topic, role, kind in interfaces(node):
-            if topic in _COMMON or (topic, role) == ("/clock", "in"):
+            if topic in _COMMON or "/_trace/" in topic or (topic, role) == ("/clock", "in"):
                 continue
             topic = topic if topic == "/clock" else topic.replace(f"/{name}/", "~/").lstrip("/")
             type_name = f"{kind.__module__.partition('.')[0]}/{kind.__name__}"
@@ -104,7 +114,9 @@ def sections() -> Iterator[str]:
     yield (
         "Made by `docs/make_reference.py` from the nodes' declarations. A parameter that is not "
         "marked live is fixed at start. Every node also takes `use_sim_time` and publishes "
-        "`/diagnostics`. All other names but `/clock` are relative."
+        "`/diagnostics`. All other names but `/clock` are relative. In every node, "
+        "`constants.NAME` is a number or a formula for use in any other numeric value; it is live "
+        "unless a fixed parameter uses it. Hidden topics under `~/_trace` feed the live page."
     )
     yield " · ".join(f"[{name}](#{name})" for name in catalog.NODES)
     yield "## Shared by plant, observer and controller"

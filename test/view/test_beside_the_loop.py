@@ -1,15 +1,18 @@
 """The viewer as a process beside the nodes, with no browser: what it finds, takes and survives."""
 
 import asyncio
+import http.client
 import json
 import signal
+from contextlib import closing
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
 
 from lti_control.settings.config import Config
-from support.pages import address, socket_of
+from support.pages import UPGRADE, address, socket_of
 from support.processes import LTI_CONTROL
 
 
@@ -24,6 +27,17 @@ def frame(url):
         return answer["result"]
 
     return asyncio.run(ask())
+
+
+def frozen_browser(url):
+    """A connection that has asked for frames, and reads nothing."""
+    parts, request = urlsplit(url), b'{"do": "frame"}'
+    connection = http.client.HTTPConnection("127.0.0.1", parts.port, timeout=30)
+    connection.request("GET", f"/ws?{parts.query}", headers=UPGRADE)
+    assert connection.sock.recv(12).endswith(b"101")
+    # A final text frame, whose mask is zero
+    connection.sock.sendall(500 * (bytes([0x81, 0x80 | len(request), 0, 0, 0, 0]) + request))
+    return closing(connection)
 
 
 def test_it_takes_a_thinned_stream_and_no_fate_of_it_touches_the_loop(
@@ -56,6 +70,9 @@ def test_it_takes_a_thinned_stream_and_no_fate_of_it_touches_the_loop(
         listeners = probe.node.get_subscriptions_info_by_topic(f"{namespace}/{topic}")
         assert {each.node_name for each in listeners} <= {"plant", "observer", "controller"}
 
+    with frozen_browser(url):
+        goes_on()
+        assert frame(url)["ages"]["input"] < 2
     for fate in (signal.SIGSTOP, signal.SIGKILL):
         process.signal(fate)
         goes_on()

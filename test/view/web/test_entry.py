@@ -9,14 +9,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from lti_control.view.web.entry import refusal
-from support.pages import address, ask
-
-UPGRADE = {
-    "Connection": "Upgrade",
-    "Upgrade": "websocket",
-    "Sec-WebSocket-Version": "13",
-    "Sec-WebSocket-Key": "MDEyMzQ1Njc4OWFiY2RlZg==",
-}
+from support.pages import UPGRADE, address, ask
 
 
 @pytest.mark.parametrize(

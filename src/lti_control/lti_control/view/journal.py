@@ -9,6 +9,7 @@ from lti_control.view.ros.remote import RemoteNode
 from lti_control.view.running import Raw
 
 _MOST_KEPT = 100
+_DESIGNED = ("controller", "observer", "arm_controller")
 
 
 class Change(NamedTuple):
@@ -40,7 +41,7 @@ class Journal:
         await node.read()
         self._read_in[node.name] = node.started
         before = {name: old[name] for name in old if node.parameters.get(name) != old[name]}
-        if before and life == node.started:
+        if before and life == node.started and node.kind in _DESIGNED:
             self._changes.append(Change(next(self._numbers), node, life, before))
 
     def forget(self, change: Change) -> None:

@@ -15,11 +15,11 @@ const [LEAST_REST_MS, MOST_REST_MS] = [70, 250];
 const REST_FOR_WORK = 3;
 const LOST_AFTER_MS = 2000;
 
-Bokeh.set_log_level("warn");
 const connection = new Connection();
 const header = new Header(connection);
 const traces = new Traces();
 const tuner = new Tuner(connection, showDesign);
+Bokeh.set_log_level("warn");
 let subject, loop, arm, isCurrent;
 
 function describe(described, tune) {

@@ -6,12 +6,16 @@ import { GREY, Plot, colourOf } from "./plot.js";
 const MOST_SHOWN_AT_FIRST = 8;
 // A limit further off than this many times the traces' own span would flatten them.
 const NEAR = 6;
+// Traces that have settled are magnified no further than to this share of their recent span, which
+// is forgotten a little at each frame. Paused, they are magnified to whatever is left.
+const [DEEPEST, REMEMBERED] = [1e-3, 0.995];
 
 export class Panel {
   #legend = element("span", { className: "legend" });
   #area = element("div", { className: "plot" });
   #hidden = new Set();
   #readouts = [];
+  #recentSpan = 0;
 
   // `onHover` takes the time under the pointer, or null, and `onZoom` the new range of times.
   constructor(parent, spec, { isFirst, isLast, redraw, onHover, onZoom }) {
@@ -46,6 +50,7 @@ export class Panel {
     button.onclick = () => {
       if (!this.#hidden.delete(name)) this.#hidden.add(name);
       button.ariaPressed = !this.#hidden.has(name);
+      this.#recentSpan = 0;
       this.redraw();
     };
     return button;
@@ -59,7 +64,7 @@ export class Panel {
     }
   }
 
-  draw(samples, { start, end }, gap) {
+  draw(samples, { start, end }, gap, paused) {
     const { frame } = this.plot;
     this.plot.x.setv({ start, end });
     const shown = this.spec.series.filter((series) => !this.#hidden.has(switchOf(series)));
@@ -71,7 +76,7 @@ export class Panel {
     const levels = this.spec.levels.filter(
       ({ colour }) => colour === null || shown.some((series) => series.colour === colour),
     );
-    this.#fit(lines, levels);
+    this.#fit(lines, levels, paused);
     const { start: bottom, end: top } = this.plot.y;
     const marks = samples.marks.filter(([time]) => start <= time && time <= end);
     const guides = [
@@ -83,7 +88,7 @@ export class Panel {
   }
 
   // The range stays while the traces fill enough of it, as an axis that never rests is unreadable.
-  #fit(lines, levels) {
+  #fit(lines, levels, paused) {
     let [low, high] = [Math.min(...this.spec.spans), Math.max(...this.spec.spans)];
     for (const { y } of lines) {
       for (const value of y) {
@@ -91,11 +96,12 @@ export class Panel {
         if (value > high) high = value;
       }
     }
-    if (low > high) [low, high] = [0, 1];
+    if (low > high) [low, high] = [0, 0];
+    this.#recentSpan = paused ? 0 : Math.max(high - low, REMEMBERED * this.#recentSpan);
     const reach = NEAR * (high - low);
     const near = levels.map(({ value }) => value).filter((v) => low - reach <= v && v <= high + reach);
     [low, high] = [Math.min(low, ...near), Math.max(high, ...near)];
-    const span = Math.max(high - low, 1e-3 * Math.abs(high), 1e-4);
+    const span = Math.max(high - low, DEEPEST * this.#recentSpan, 1e-5 * Math.abs(high), 1e-9);
     const { start, end } = this.plot.y;
     if (low <= start || high >= end || end - start > 2 * span) {
       const middle = (low + high) / 2;

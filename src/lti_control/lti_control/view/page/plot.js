@@ -125,9 +125,16 @@ export class Plot {
   }
 }
 
+// Short, so that panels whose numbers differ in size still line up.
+function tickText(value) {
+  const tidy = Number(value.toPrecision(10));
+  const isExtreme = tidy && (Math.abs(tidy) < 1e-3 || Math.abs(tidy) >= 1e6);
+  return (isExtreme ? tidy.toExponential() : String(tidy)).replace(/^-/, "−");
+}
+
 function style(figure, xLabel) {
   for (const axis of [...figure.xaxes, ...figure.yaxes]) {
-    axis.formatter.setv({ power_limit_low: -7, power_limit_high: 7 });
+    axis.formatter.doFormat = (ticks) => ticks.map(tickText);
     axis.setv({
       axis_line_color: null,
       major_tick_line_color: null,

@@ -29,7 +29,7 @@ export class StepPlot {
       { step: this.of(predicted), label: "predicted", colour: PREDICTED },
     ].filter(({ step }) => step);
     $("#step .legend").replaceChildren(...shown.map(({ label, colour }) => key(label, colour)));
-    this.#plot.notice(shown.length ? "" : "No reference here gives a response that settles");
+    this.#plot.notice(shown.length ? "" : "No step response that settles");
     const end = 1.6 * Math.max(0, ...shown.map(({ step }) => step.settling_time)) || 1;
     const lines = shown.map(({ step: { times, values, final }, colour }) => ({
       x: [...times, Math.max(end, times.at(-1))],

@@ -111,11 +111,12 @@ class RemoteNode:
         _require(await self._link.call(self._enable, SetBool.Request(data=True), _ASKING_TIME))
 
     def _take_design(self, design: Design) -> None:
-        if self.design == design:
+        self.outdated = True
+        if self.design == design:  # a latched message comes again whenever its sender is rematched
             return
         if self.design and design.revision <= self.design.revision:
             self.started = time.monotonic()
-        self.design, self.outdated = design, True
+        self.design = design
         self._on_design(self)
 
 

@@ -4,12 +4,12 @@ from launch import LaunchContext, LaunchDescription
 from launch_ros.actions import Node
 
 from lti_control.launching.processes import describe, node, require_installed
-from lti_control.launching.robot import ROS2_CONTROL, LaunchedRobot, robot_arguments
+from lti_control.launching.robot import LaunchedRobot, robot_arguments
 
 
 def start(context: LaunchContext) -> list[Node]:
     robot = LaunchedRobot(context, hardware="mock")
-    require_installed(*ROS2_CONTROL)
+    require_installed(*robot.packages())
     parameter_file = ["--params-file", str(robot.controllers.path)]
     manager = node(
         context, "controller_manager", "ros2_control_node", {}, ros_arguments=parameter_file

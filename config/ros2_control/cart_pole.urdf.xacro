@@ -1,6 +1,6 @@
 <?xml version="1.0"?>
-<!-- The cart-pole behind ros2_control. The pole starts exactly upright, so that it is still
-     standing when the controller connects. -->
+<!-- The cart-pole behind ros2_control. The pole starts upright: Gazebo's plugin gives a joint
+     without a command interface no other initial value. -->
 <robot name="cart_pole" xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="../urdf/cart_pole.urdf"/>
   <xacro:include filename="hardware.xacro"/>

@@ -13,7 +13,7 @@ from geometry_msgs.msg import PoseStamped
 from lti_control.settings.config import Config, shipped_examples
 from support.diagnostics import wait_for_status
 from support.robots import CONTROLLER, OBSERVER, slider, slider_model
-from support.ros2 import INSTALLED, latest_design, needs_ros2
+from support.ros2 import INSTALLED, latest_design, needs_ros2, started
 
 pytestmark = needs_ros2
 
@@ -52,12 +52,6 @@ SPELLINGS = {
         ("0.01", "|\n        0 1\n        0 0", '"[0; 1]"', "1, 0", "[-1+0i, -1-0j]"),
     ),
 }
-
-
-def started(process):
-    """The process id of each node that a launch has started."""
-    pairs = re.findall(r"\[(\w+)-\d+\]: process started with pid \[(\d+)\]", process.output)
-    return {name: int(pid) for name, pid in pairs}
 
 
 def test_the_point_mass_is_regulated_and_every_node_ends_cleanly(launch, probe):

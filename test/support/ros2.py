@@ -1,6 +1,7 @@
 """The real `ros2` command on a colcon install of this package, where there is one."""
 
 import os
+import re
 import shutil
 
 import pytest
@@ -16,6 +17,12 @@ needs_ros2 = pytest.mark.skipif(
     not {"lti_control", "ros2launch", "ros2param", "ros2run"} <= INSTALLED,
     reason="needs the ros2 command and a sourced colcon install of lti_control",
 )
+
+
+def started(process):
+    """The process id of each node that a launch has started."""
+    pairs = re.findall(r"\[(\w+)-\d+\]: process started with pid \[(\d+)\]", process.output)
+    return {name: int(pid) for name, pid in pairs}
 
 
 def latest_design(probe, node, revision=1):

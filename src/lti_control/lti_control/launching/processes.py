@@ -1,28 +1,26 @@
 """What the launch files share: their arguments, and a process for each node of a config."""
 
-import sys
 import tempfile
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any
 
 import yaml
 from ament_index_python.packages import get_packages_with_prefixes
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
-from launch.logging import get_logger, launch_config
+from launch.logging import launch_config
 from launch_ros.actions import Node
 from rclpy.exceptions import NameValidationException
 from rclpy.validate_namespace import validate_namespace
 
 from lti_control.errors import ControlError
+from lti_control.launching.failure import BAD_INPUT, fail, is_included, refuse, report_failure_last
 from lti_control.settings.catalog import SIMULATORS
 from lti_control.settings.config import Config
 from lti_control.settings.parameters import blame
 from lti_control.settings.text.kinds import FLAG
 from lti_control.settings.text.numbers import quote
 
-_BAD_INPUT = 2
 _CONTROLLERS = {"controller", "arm_controller"}
 
 
@@ -58,6 +56,13 @@ def flag(context: LaunchContext, name: str) -> bool | None:
         return None if text.lower() == "auto" else FLAG.parse(text)
 
 
+def keep_arguments(context: LaunchContext) -> LaunchContext:
+    """A copy of the arguments, for making nodes after an including file has taken them away."""
+    copy = LaunchContext()
+    copy.launch_configurations.update(context.launch_configurations)
+    return copy
+
+
 def load_config(context: LaunchContext) -> Config:
     """The checked config of the `config` argument."""
     config = Config(context.launch_configurations["config"])
@@ -72,7 +77,7 @@ def config_nodes(
 
     A node that dies does not take the others along: the guard has to outlive its controller.
     """
-    actions, names = [], _node_names(config, flag(context, "guard"))
+    actions, names = [], node_names(context, config)
     for name in names:
         config.build(name)
         values = {**config.ros_parameters(name), **(parameters or {})}
@@ -99,7 +104,7 @@ def node(
     return Node(
         package=package,
         executable=executable,
-        namespace=_namespace(context),
+        namespace=namespace_of(context),
         parameters=[_parameter_file(executable, parameters)] if parameters else [],
         output="screen",
         **options,
@@ -119,22 +124,21 @@ def require_installed(*packages: str) -> None:
 def _start_or_refuse(
     context: LaunchContext, start: Callable[[LaunchContext], list[Any]]
 ) -> list[Any]:
+    included = is_included(context)
     try:
-        return start(context)
+        return [report_failure_last(included), *start(context)]
     except ControlError as error:
-        launch_file = Path(context.get_locals_as_dict().get("current_launch_file_path", ""))
-        if launch_file.name not in (Path(word).name for word in sys.argv):
-            raise  # included by another launch file, whose processes need an orderly shutdown
-        get_logger("lti_control").error(str(error))
-        raise SystemExit(_BAD_INPUT) from None
+        refuse(error, included)
 
 
 def _stop_if_refused(event: Any, context: LaunchContext) -> None:
-    if event.returncode == _BAD_INPUT and not context.is_shutdown:
-        raise ControlError(f"{event.process_name} could not start; its reason stands above")
+    if event.returncode == BAD_INPUT:
+        fail(context, f"{event.process_name} could not start; its reason stands above")
 
 
-def _node_names(config: Config, guard: bool | None) -> list[str]:
+def node_names(context: LaunchContext, config: Config) -> list[str]:
+    """The config's nodes, with or without the guard as the `guard` argument says."""
+    guard = flag(context, "guard")
     names = [name for name in config.nodes if name != "guard"]
     if guard is None:
         drives_robot = _CONTROLLERS.intersection(names) and set(SIMULATORS).isdisjoint(names)
@@ -142,7 +146,8 @@ def _node_names(config: Config, guard: bool | None) -> list[str]:
     return ["guard", *names] if guard else names
 
 
-def _namespace(context: LaunchContext) -> str | None:
+def namespace_of(context: LaunchContext) -> str | None:
+    """The checked `namespace` argument."""
     namespace = context.launch_configurations["namespace"]
     try:
         validate_namespace("/" + namespace.removeprefix("/"))

@@ -5,7 +5,8 @@ robot moving, and joints in the wrong order move the wrong way. Both are refused
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -48,6 +49,18 @@ class ControllerFile:
     period: float
     broadcaster: str
     controllers: list[RobotController]
+    types: Mapping[str, str] = field(default_factory=dict)  # of all that the file declares
+
+    def broadcasters_for(self, config: Config) -> list[str]:
+        """The joint state broadcaster, after those whose topics a loop's `sensors` read."""
+        sensors = () if config.is_arm else config.build("controller").sensors
+        topics = [f"/{sensor.topic}" for sensor in sensors]
+        read = [
+            name
+            for name, kind in self.types.items()
+            if kind.endswith("Broadcaster") and any(f"/{name}/" in topic for topic in topics)
+        ]
+        return list(dict.fromkeys([*read, self.broadcaster]))
 
     def offer(self) -> str:
         """The end of a message about a controller that is not there."""
@@ -76,22 +89,23 @@ def _controller_file(path: Path, document: dict) -> ControllerFile:
         if "ros__parameters" in section
     }
     manager = sections["controller_manager"]
-    types = {
-        name: entry["type"].rpartition("/")[2]
-        for name, entry in manager.items()
+    types = {  # a type stands under the manager, or in the controller's own section
+        name: entry["type"]
+        for name, entry in [*manager.items(), *sections.items()]
         if isinstance(entry, dict) and "type" in entry
     }
+    kinds = {name: text.rpartition("/")[2] for name, text in types.items()}
     controllers = [
         RobotController(
             name,
             sections[name]["interface_name"] if kind == _FORWARD else _INTERFACES[kind],
             list(sections[name]["joints"]),
         )
-        for name, kind in types.items()
+        for name, kind in kinds.items()
         if kind == _FORWARD or kind in _INTERFACES
     ]
-    broadcaster = {kind: name for name, kind in types.items()}["JointStateBroadcaster"]
-    return ControllerFile(path, 1 / manager.get("update_rate", 100), broadcaster, controllers)
+    broadcaster = {kind: name for name, kind in kinds.items()}["JointStateBroadcaster"]
+    return ControllerFile(path, 1 / manager.get("update_rate", 100), broadcaster, controllers, types)
 
 
 def require_hardware(description: str, hardware: str) -> None:

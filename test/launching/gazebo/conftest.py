@@ -1,0 +1,19 @@
+import pytest
+
+
+@pytest.fixture
+def loopback_only():
+    pytest.importorskip("rclpy", reason="rclpy is not installed")
+    from support.gazebo import own_network, require
+
+    require()
+    with own_network():
+        yield
+
+
+@pytest.fixture
+def gazebo(loopback_only, probe, processes):
+    """The order matters: the probe and the processes are made inside the network namespace."""
+    from support.gazebo import Gazebo
+
+    return Gazebo(probe, processes)

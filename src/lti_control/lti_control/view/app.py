@@ -1,7 +1,9 @@
 """The viewer's process."""
 
 import asyncio
+import os
 import socket
+import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
@@ -36,6 +38,7 @@ async def _serve(
     token = new_token()
     server.start(sockets, token, board, Actions(board, tune))
     print(f"http://{server.ADDRESS}:{sockets[0].getsockname()[1]}/?token={token}", flush=True)
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # the address may be all that is read
     watching = asyncio.create_task(board.keep_up())
     while needed() and not watching.done():
         await asyncio.wait([watching], timeout=0.5)

@@ -29,7 +29,8 @@ export class ArmScene {
   }
 
   describe(cell) {
-    if (cell.length !== this.#cell?.length) [this.#low, this.#high, this.#trail] = [[0, 0, 0], [0, 0, 0], []];
+    if (cell.length !== this.#cell?.length)
+      [this.#low, this.#high, this.#trail] = [[0, 0, 0], [0, 0, 0], []];
     this.#cell = cell;
   }
 
@@ -45,7 +46,11 @@ export class ArmScene {
     for (const [view, [across, up]] of Object.entries(views)) {
       const flat = (points) => ({ x: points.map((p) => p[across]), y: points.map((p) => p[up]) });
       const areas = (solids, look) =>
-        solids.map((solid) => ({ x: solid[view].map(([x]) => x), y: solid[view].map(([, y]) => y), ...look }));
+        solids.map((solid) => ({
+          x: solid[view].map(([x]) => x),
+          y: solid[view].map(([, y]) => y),
+          ...look,
+        }));
       const dots = (points, look) => points.map((p) => ({ x: p[across], y: p[up], ...look }));
       const plot = this.#plots[view];
       this.#frame(plot, across, up);
@@ -82,17 +87,34 @@ export class ArmScene {
     const { width, height } = plot.frame;
     const size = (axis) => this.#high[axis] - this.#low[axis] + 0.3 * this.#cell.length;
     const metresPerPixel = Math.max(size(across) / width, size(up) / height, size(2) / height);
-    for (const [range, axis, pixels] of [[plot.x, across, width], [plot.y, up, height]]) {
-      const [middle, half] = [(this.#low[axis] + this.#high[axis]) / 2, (metresPerPixel * pixels) / 2];
+    for (const [range, axis, pixels] of [
+      [plot.x, across, width],
+      [plot.y, up, height],
+    ]) {
+      const [middle, half] = [
+        (this.#low[axis] + this.#high[axis]) / 2,
+        (metresPerPixel * pixels) / 2,
+      ];
       range.setv({ start: middle - half, end: middle + half });
     }
   }
 
   // The floor, and the box that the tool stays in.
   #bounds(across, up) {
-    const { floor, workspace: [least, most] } = this.#cell;
-    const box = (left, right, bottom, top) => ({ x: [left, right, right, left], y: [bottom, bottom, top, top] });
-    const room = box(least[across] ?? -FAR, most[across] ?? FAR, least[up] ?? -FAR, most[up] ?? FAR);
+    const {
+      floor,
+      workspace: [least, most],
+    } = this.#cell;
+    const box = (left, right, bottom, top) => ({
+      x: [left, right, right, left],
+      y: [bottom, bottom, top, top],
+    });
+    const room = box(
+      least[across] ?? -FAR,
+      most[across] ?? FAR,
+      least[up] ?? -FAR,
+      most[up] ?? FAR,
+    );
     const ground = floor !== null && up === 2 ? [{ ...box(-FAR, FAR, -FAR, floor), ...FIXED }] : [];
     return [...ground, { ...room, ...WORKSPACE }];
   }

@@ -23,6 +23,17 @@ export function onChange(work) {
   };
 }
 
+// Replace a form's contents, while whoever is typing in one of its inputs goes on typing there.
+export function refill(form, children) {
+  const { ariaLabel, selectionStart, selectionEnd } = document.activeElement;
+  const hadFocus = form.contains(document.activeElement);
+  form.replaceChildren(...children);
+  const heir = [...form.querySelectorAll("[aria-label]")].find((e) => e.ariaLabel === ariaLabel);
+  if (!hadFocus || !heir) return;
+  heir.focus();
+  if (typeof selectionStart === "number") heir.setSelectionRange(selectionStart, selectionEnd);
+}
+
 // An entry of a legend. Its look is a line's style, or a symbol.
 export function key(label, colour, look = "solid", tag = "span") {
   const isLine = ["solid", "dashed", "dotted"].includes(look);

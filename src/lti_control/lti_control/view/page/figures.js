@@ -6,11 +6,15 @@ const row = (tag, cells) => element("tr", {}, ...cells.map((text) => element(tag
 
 // Each design is { figures, warnings }; there may be no predicted one.
 export function showFigures(running, predicted) {
-  const columns = (predicted ? [running, predicted] : [running]).map(({ figures }) => new Map(figures));
+  const columns = (predicted ? [running, predicted] : [running]).map(
+    ({ figures }) => new Map(figures),
+  );
   const labels = new Set(columns.flatMap((column) => [...column.keys()]));
   $("#figures").replaceChildren(
     row("th", ["Design", "Running", "Predicted"].slice(0, columns.length + 1)),
-    ...[...labels].map((label) => row("td", [label, ...columns.map((column) => column.get(label) ?? "–")])),
+    ...[...labels].map((label) =>
+      row("td", [label, ...columns.map((column) => column.get(label) ?? "–")]),
+    ),
   );
   const fresh = predicted?.warnings.filter((text) => !running.warnings.includes(text)) ?? [];
   $("#warnings").replaceChildren(

@@ -11,16 +11,28 @@ export class Header {
   constructor(connection) {
     $("#banner").onclick = () => ($("#banner").hidden = true);
     $("#stop").onclick = () => {
-      const late = setTimeout(() => this.#alarm("STOP NOT CONFIRMED: no answer yet."), STOP_PATIENCE_MS);
+      const late = setTimeout(
+        () => this.#alarm("STOP NOT CONFIRMED: no answer yet."),
+        STOP_PATIENCE_MS,
+      );
       connection
         .ask("stop")
-        .then((text) => this.#say(text), (error) => this.#alarm(`STOP NOT CONFIRMED: ${error.message}`))
+        .then(
+          (text) => this.#say(text),
+          (error) => this.#alarm(`STOP NOT CONFIRMED: ${error.message}`),
+        )
         .finally(() => clearTimeout(late));
     };
     $("#enable").onclick = () =>
-      connection.ask("enable").then((text) => this.#say(text), (error) => this.#alarm(error.message));
+      connection.ask("enable").then(
+        (text) => this.#say(text),
+        (error) => this.#alarm(error.message),
+      );
     $("#save").onclick = () =>
-      connection.ask("save").then((text) => download("tuned.yaml", text), (error) => this.#alarm(error.message));
+      connection.ask("save").then(
+        (text) => download("tuned.yaml", text),
+        (error) => this.#alarm(error.message),
+      );
   }
 
   show({ namespace, tune, status }) {
@@ -32,7 +44,8 @@ export class Header {
 
   showLost(seconds) {
     $("#enable").disabled = true;
-    const cause = `Nothing from the viewer for ${Math.round(seconds)} s, so Stop cannot reach the robot. ` +
+    const cause =
+      `Nothing from the viewer for ${Math.round(seconds)} s, so Stop cannot reach the robot. ` +
       "If it was started again, open its new address.";
     this.#showStatus({ state: "no connection", cause, level: "error", notes: [] });
   }

@@ -11,7 +11,7 @@ import { Traces } from "./traces.js";
 import { Tuner } from "./tuner.js";
 
 const [LEAST_REST_MS, MOST_REST_MS] = [70, 250];
-// The browser may share its processor with the loop, so it rests this many times as long as it draws.
+// The browser may share a processor with the loop, so it rests this many times as long as it draws.
 const REST_FOR_WORK = 3;
 const LOST_AFTER_MS = 2000;
 
@@ -31,7 +31,11 @@ function describe(described, tune) {
     const isArm = subject.layout.kind === "arm";
     [$("#loop").hidden, $("#arm").hidden] = [isArm, !isArm];
     if (isArm) (arm ??= new ArmScene()).describe(subject.report.drawings);
-    else loop ??= { poles: new PoleMap((text) => tuner.takePoles(text)), step: new StepPlot(showDesign) };
+    else
+      loop ??= {
+        poles: new PoleMap((text) => tuner.takePoles(text)),
+        step: new StepPlot(showDesign),
+      };
     traces.describe(subject.layout);
   }
   tuner.describe(forms);
@@ -42,10 +46,18 @@ function showDesign() {
   let designs = [subject.report, tuner.prediction];
   if (subject.layout.kind === "loop") {
     const [running, predicted] = designs;
-    const tuning = { owner: tuner.node, drafting: tuner.drafting, lagging: tuner.lagging, dt: subject.layout.dt };
+    const tuning = {
+      owner: tuner.node,
+      drafting: tuner.drafting,
+      lagging: tuner.lagging,
+      dt: subject.layout.dt,
+    };
     loop.poles.show(running.drawings, predicted?.drawings, tuning);
     loop.step.show(running, predicted);
-    const withStep = (report) => ({ ...report, figures: [...(loop.step.of(report)?.figures ?? []), ...report.figures] });
+    const withStep = (report) => ({
+      ...report,
+      figures: [...(loop.step.of(report)?.figures ?? []), ...report.figures],
+    });
     designs = designs.map((report) => report && withStep(report));
   }
   showFigures(...designs);
@@ -77,7 +89,8 @@ setInterval(() => {
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 // A tab that is out of sight is not painted.
-const painted = () => Promise.race([new Promise(requestAnimationFrame), sleep(MOST_REST_MS)]).then(() => sleep(0));
+const painted = () =>
+  Promise.race([new Promise(requestAnimationFrame), sleep(MOST_REST_MS)]).then(() => sleep(0));
 
 for (;;) {
   unansweredSince ??= performance.now();
@@ -92,5 +105,7 @@ for (;;) {
     }
   }
   await painted();
-  await sleep(Math.min(Math.max(REST_FOR_WORK * (performance.now() - began), LEAST_REST_MS), MOST_REST_MS));
+  await sleep(
+    Math.min(Math.max(REST_FOR_WORK * (performance.now() - began), LEAST_REST_MS), MOST_REST_MS),
+  );
 }

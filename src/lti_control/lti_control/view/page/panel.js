@@ -22,7 +22,10 @@ export class Panel {
     const bar = element("div", { className: "bar" }, element("h2", {}, spec.title), this.#legend);
     parent.append(element("div", { className: "panel" }, bar, this.#area));
     const xLabel = isLast ? "time, s" : undefined;
-    this.plot = new Plot(this.#area, isFirst ? ["lines", "labels"] : ["lines"], { xLabel, moves: "x" });
+    this.plot = new Plot(this.#area, isFirst ? ["lines", "labels"] : ["lines"], {
+      xLabel,
+      moves: "x",
+    });
     this.plot.x.change.connect(() => onZoom(this.plot.x));
     this.#area.onpointermove = ({ clientX }) =>
       onHover(this.plot.fromPixels(clientX - this.#area.getBoundingClientRect().left, 0)[0]);
@@ -69,7 +72,14 @@ export class Panel {
     this.plot.x.setv({ start, end });
     const shown = this.spec.series.filter((series) => !this.#hidden.has(switchOf(series)));
     const lines = shown.map((series) => ({
-      ...samples.line(series.stream, (row) => valueOf(series, row), start, end, frame.width / 2, gap),
+      ...samples.line(
+        series.stream,
+        (row) => valueOf(series, row),
+        start,
+        end,
+        frame.width / 2,
+        gap,
+      ),
       colour: colourOf(series.colour),
       style: series.style,
     }));
@@ -80,11 +90,16 @@ export class Panel {
     const { start: bottom, end: top } = this.plot.y;
     const marks = samples.marks.filter(([time]) => start <= time && time <= end);
     const guides = [
-      ...levels.map(({ value, colour }) => ({ x: [start, end], y: [value, value], colour: colourOf(colour) })),
+      ...levels.map(({ value, colour }) => ({
+        x: [start, end],
+        y: [value, value],
+        colour: colourOf(colour),
+      })),
       ...marks.map(([time]) => ({ x: [time, time], y: [bottom, top], colour: GREY })),
     ].map((guide) => ({ ...guide, width: 1, style: "dashed" }));
     this.plot.draw({ lines: [...guides, ...lines] });
-    if (this.namesMarks) this.plot.draw({ labels: marks.map(([x, text]) => ({ x, y: top, text })) });
+    if (this.namesMarks)
+      this.plot.draw({ labels: marks.map(([x, text]) => ({ x, y: top, text })) });
   }
 
   // The range stays while the traces fill enough of it, as an axis that never rests is unreadable.
@@ -99,7 +114,9 @@ export class Panel {
     if (low > high) [low, high] = [0, 0];
     this.#recentSpan = paused ? 0 : Math.max(high - low, REMEMBERED * this.#recentSpan);
     const reach = NEAR * (high - low);
-    const near = levels.map(({ value }) => value).filter((v) => low - reach <= v && v <= high + reach);
+    const near = levels
+      .map(({ value }) => value)
+      .filter((v) => low - reach <= v && v <= high + reach);
     [low, high] = [Math.min(low, ...near), Math.max(high, ...near)];
     const span = Math.max(high - low, DEEPEST * this.#recentSpan, 1e-5 * Math.abs(high), 1e-9);
     const { start, end } = this.plot.y;

@@ -5,7 +5,16 @@ import { element, write } from "./dom.js";
 export const RUNNING = "#1668b8";
 export const PREDICTED = "#c85a00";
 export const GREY = "#7c8794";
-const PALETTE = [RUNNING, "#d1422f", "#23914f", "#8a56c4", "#c08a00", "#0f9aa8", "#cc4b9b", "#6b5544"];
+const PALETTE = [
+  RUNNING,
+  "#d1422f",
+  "#23914f",
+  "#8a56c4",
+  "#c08a00",
+  "#0f9aa8",
+  "#cc4b9b",
+  "#6b5544",
+];
 const DASHES = { solid: [], dashed: [6, 4], dotted: [2, 3] };
 
 export const colourOf = (index) => (index === null ? GREY : PALETTE[index % PALETTE.length]);
@@ -13,28 +22,43 @@ const makeRange = () => new Bokeh.Range1d({ start: 0, end: 1 });
 
 // For each kind of thing: its glyph, and for each of the glyph's properties how a thing gives it.
 const LAYERS = {
-  areas: ["patches", { xs: (a) => a.x, ys: (a) => a.y, fill_color: (a) => a.fill, line_color: (a) => a.edge }],
-  lines: ["multi_line", {
-    xs: (line) => line.x,
-    ys: (line) => line.y,
-    line_color: (line) => line.colour,
-    line_width: (line) => line.width ?? 1.5,
-    line_dash: (line) => DASHES[line.style ?? "solid"],
-  }],
-  points: ["scatter", {
-    x: (point) => point.x,
-    y: (point) => point.y,
-    marker: (point) => point.marker,
-    size: (point) => point.size ?? 10,
-    line_color: (point) => point.colour,
-    fill_color: (point) => point.fill ?? "transparent",
-  }],
+  areas: [
+    "patches",
+    { xs: (a) => a.x, ys: (a) => a.y, fill_color: (a) => a.fill, line_color: (a) => a.edge },
+  ],
+  lines: [
+    "multi_line",
+    {
+      xs: (line) => line.x,
+      ys: (line) => line.y,
+      line_color: (line) => line.colour,
+      line_width: (line) => line.width ?? 1.5,
+      line_dash: (line) => DASHES[line.style ?? "solid"],
+    },
+  ],
+  points: [
+    "scatter",
+    {
+      x: (point) => point.x,
+      y: (point) => point.y,
+      marker: (point) => point.marker,
+      size: (point) => point.size ?? 10,
+      line_color: (point) => point.colour,
+      fill_color: (point) => point.fill ?? "transparent",
+    },
+  ],
   labels: ["text", { x: (label) => label.x, y: (label) => label.y, text: (label) => label.text }],
 };
 const FIXED = {
   lines: { line_join: "round" },
   points: { line_width: 2 },
-  labels: { text_font_size: "11px", text_color: "#626d7a", text_baseline: "top", x_offset: 3, y_offset: 2 },
+  labels: {
+    text_font_size: "11px",
+    text_color: "#626d7a",
+    text_baseline: "top",
+    x_offset: 3,
+    y_offset: 2,
+  },
 };
 
 export class Plot {
@@ -44,8 +68,8 @@ export class Plot {
   #notice = element("div", { className: "notice", hidden: true });
 
   // `layers` are those to draw, the lowest first. `moves` is "x" or "xy" for the axes that the user
-  // may pan and zoom. With no `xLabel` the x axis has no numbers. `onMove` is called when the ranges
-  // or the size have changed.
+  // may pan and zoom. With no `xLabel` the x axis has no numbers. `onMove` is called when the
+  // ranges or the size have changed.
   constructor(container, layers, { xLabel, yLabel, moves, onMove = () => {} }) {
     [this.x, this.y] = [makeRange(), makeRange()];
     const dimensions = moves === "x" ? "width" : "both";
@@ -113,7 +137,10 @@ export class Plot {
 
   draw(things) {
     for (const [layer, list] of Object.entries(things)) {
-      const columns = Object.entries(LAYERS[layer][1]).map(([name, read]) => [name, list.map(read)]);
+      const columns = Object.entries(LAYERS[layer][1]).map(([name, read]) => [
+        name,
+        list.map(read),
+      ]);
       this.#sources[layer].data = Object.fromEntries(columns);
     }
   }

@@ -39,14 +39,19 @@ export class PoleMap {
     const moved = JSON.stringify(running.poles) !== JSON.stringify(this.#running);
     [this.#running, this.#owner, this.#dt] = [running.poles, owner, dt];
     this.#predicted = predicted?.poles[owner] ?? [];
-    const points = Object.entries(LOOKS).flatMap(([name, look]) => marks(running.poles[name] ?? [], look));
+    const points = Object.entries(LOOKS).flatMap(([name, look]) =>
+      marks(running.poles[name] ?? [], look),
+    );
     points.push(...marks(this.#predicted, { ...LOOKS[owner], colour: PREDICTED }));
     this.#plot.draw({ points });
     const names = Object.keys(LOOKS).filter((name) => name in running.poles);
-    $("#poles .legend").replaceChildren(...names.map((n) => key(n, LOOKS[n].colour, LOOKS[n].symbol)));
+    $("#poles .legend").replaceChildren(
+      ...names.map((n) => key(n, LOOKS[n].colour, LOOKS[n].symbol)),
+    );
     if (this.#dragging) return;
     // Poles that would be refused have no prediction, and stay where they were dropped.
-    if (!drafting || (predicted && !lagging)) this.#asked = (predicted ?? running).handles[owner] ?? [];
+    if (!drafting || (predicted && !lagging))
+      this.#asked = (predicted ?? running).handles[owner] ?? [];
     this.#makeHandles(drafting);
     const news = [...(moved ? this.#own : []), ...this.#predicted];
     if (isNew || this.#near(news).some((pole) => !this.#inView(pole))) this.#fit();
@@ -70,7 +75,10 @@ export class PoleMap {
     const left = Math.max(1.7 * size, ...shown.map(([re]) => -1.15 * re));
     const right = Math.max(0.12 * left, ...shown.map(([re]) => 1.3 * re));
     const { width, height } = this.#plot.frame;
-    const top = Math.max(((left + right) * height) / width / 2, ...[...shown, ...own].map(([, im]) => 1.3 * im));
+    const top = Math.max(
+      ((left + right) * height) / width / 2,
+      ...[...shown, ...own].map(([, im]) => 1.3 * im),
+    );
     this.#plot.x.setv({ start: -left, end: right });
     this.#plot.y.setv({ start: -top, end: top });
   }
@@ -98,19 +106,30 @@ export class PoleMap {
       [handle.hidden, handle.title] = [!this.#inView(pole), poleText(pole)];
     });
     const { x, y } = this.#plot;
-    const far = 4 * Math.max(Math.abs(x.start), Math.abs(x.end), Math.abs(y.start), Math.abs(y.end));
+    const far =
+      4 * Math.max(Math.abs(x.start), Math.abs(x.end), Math.abs(y.start), Math.abs(y.end));
     const rays = DAMPING_RAYS.map((zeta) => {
       const up = far * Math.sqrt(1 - zeta ** 2);
-      return { x: [-far * zeta, 0, -far * zeta], y: [up, 0, -up], colour: "#c9d0d9", width: 1, style: "dotted" };
+      return {
+        x: [-far * zeta, 0, -far * zeta],
+        y: [up, 0, -up],
+        colour: "#c9d0d9",
+        width: 1,
+        style: "dotted",
+      };
     });
     this.#plot.draw({
       areas: [{ x: [0, far, far, 0], y: [-far, -far, far, far], fill: "#c21f1f10", edge: "#d99" }],
       lines: rays,
     });
-    const outside = Object.values(this.#running).flat().filter((pole) => !this.#inView(pole));
+    const outside = Object.values(this.#running)
+      .flat()
+      .filter((pole) => !this.#inView(pole));
     const listed = outside.map(([re, im]) => poleText([re, im], (value) => rounded(value)));
     const usage = this.#handles.length ? "Drag a ring. " : "";
-    const rest = outside.length ? `Off the map: ${listed.join(", ")}` : `Dotted: damping ${DAMPING_RAYS.join(", ")}`;
+    const rest = outside.length
+      ? `Off the map: ${listed.join(", ")}`
+      : `Dotted: damping ${DAMPING_RAYS.join(", ")}`;
     write($("#poles > .hint"), usage + rest);
   }
 
@@ -138,7 +157,8 @@ export class PoleMap {
   }
 }
 
-const marks = (poles, look) => poles.filter(([re]) => re !== null).map(([x, y]) => ({ x, y, ...look }));
+const marks = (poles, look) =>
+  poles.filter(([re]) => re !== null).map(([x, y]) => ({ x, y, ...look }));
 
 // A complex pole's conjugate. A real one that leaves the axis takes the nearest real one along.
 function partnerOf(poles, index) {

@@ -42,7 +42,8 @@ export class Samples {
     let index = Math.max(countUpTo(rows, start) - 1, 0);
     const stop = Math.min(countUpTo(rows, end) + 1, rows.length);
     while (index < stop) {
-      if (index && rows[index][0] - rows[index - 1][0] > gap) [x[x.length], y[y.length]] = [NaN, NaN];
+      if (index && rows[index][0] - rows[index - 1][0] > gap)
+        [x[x.length], y[y.length]] = [NaN, NaN];
       const slot = slotOf(rows[index][0]);
       let [low, high] = [index, index];
       while (++index < stop && slotOf(rows[index][0]) === slot) {

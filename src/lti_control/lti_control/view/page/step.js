@@ -19,7 +19,11 @@ export class StepPlot {
   // A report's step for the chosen reference. Another method may track other names.
   of(report) {
     const steps = report?.drawings.steps ?? [];
-    return steps.find(({ name }) => name === this.#choice.value) ?? steps[this.#choice.selectedIndex] ?? steps[0];
+    return (
+      steps.find(({ name }) => name === this.#choice.value) ??
+      steps[this.#choice.selectedIndex] ??
+      steps[0]
+    );
   }
 
   show(running, predicted) {
@@ -41,6 +45,8 @@ export class StepPlot {
     const [low, high] = [Math.min(...values), Math.max(...values)];
     this.#plot.x.setv({ start: 0, end });
     this.#plot.y.setv({ start: low - 0.06 * (high - low), end: high + 0.1 * (high - low) });
-    this.#plot.draw({ lines: [{ x: [0, end], y: [1, 1], colour: GREY, width: 1, style: "dashed" }, ...lines] });
+    this.#plot.draw({
+      lines: [{ x: [0, end], y: [1, 1], colour: GREY, width: 1, style: "dashed" }, ...lines],
+    });
   }
 }

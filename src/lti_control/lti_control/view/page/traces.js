@@ -101,7 +101,8 @@ export class Traces {
       this.#time = { start: end - seconds, end };
     }
     const gap = Math.max(0.2, 3 * this.#layout.dt);
-    for (const panel of this.#panels) panel.draw(this.#samples, this.#time, gap, Boolean(this.#frozen));
+    for (const panel of this.#panels)
+      panel.draw(this.#samples, this.#time, gap, Boolean(this.#frozen));
     this.#showValues();
   }
 

@@ -1,6 +1,6 @@
 // A draft of changes to one node. It is predicted as it grows, and sent only by Apply.
 
-import { $, element, onChange, write } from "./dom.js";
+import { $, element, onChange, refill, write } from "./dom.js";
 import { fieldEditor, methodEditor } from "./fields.js";
 
 export class Tuner {
@@ -78,12 +78,19 @@ export class Tuner {
 
   #showForm() {
     const nodes = Object.keys(this.#forms);
-    const tab = (node) => element("button", { ariaPressed: node === this.node, onclick: () => this.#begin(node) }, node);
+    const tab = (node) =>
+      element(
+        "button",
+        { ariaPressed: node === this.node, onclick: () => this.#begin(node) },
+        node,
+      );
     $("#tabs").replaceChildren(...(nodes.length > 1 ? nodes.map(tab) : []));
     if (!this.#form) return;
     const { selector, fields } = this.#form;
     const method = this.#draft[selector] ?? this.#form.method;
-    const replaced = fields.filter(({ name }) => name in this.#draft).map(({ replaces }) => replaces);
+    const replaced = fields
+      .filter(({ name }) => name in this.#draft)
+      .map(({ replaces }) => replaces);
     const editors = fields
       .filter((field) => !field.method || field.method === method)
       .map((field) =>
@@ -97,7 +104,8 @@ export class Tuner {
       this.#showForm();
       this.#edited();
     };
-    $("#fields").replaceChildren(...(selector ? [methodEditor(this.#form, method, choose)] : []), ...editors);
+    if (selector) editors.unshift(methodEditor(this.#form, method, choose));
+    refill($("#fields"), editors);
   }
 
   #showButtons() {
@@ -108,7 +116,8 @@ export class Tuner {
 
   #edited() {
     this.#edits++;
-    for (const box of $("#fields").children) box.classList.toggle("edited", box.dataset.name in this.#draft);
+    for (const box of $("#fields").children)
+      box.classList.toggle("edited", box.dataset.name in this.#draft);
     this.#showButtons();
     if (this.drafting) this.#predict();
     else this.prediction = null;

@@ -60,10 +60,11 @@ class Cell:
         self.watch.follow(self._lasting)
 
     def near(self, positions: Vector, ahead: Vector | Array, reach: float) -> Near | None:
-        """The pairs whose gap is under `reach` metres, or may be within the joint move `ahead`.
+        """The pairs whose gap is under `reach` metres now or after the joint move `ahead`.
 
         The nearest point can jump, as when a link's far end swings down. So a pair is measured
-        at the end of that move too, and may get a second row from there.
+        at the end of that move too, and may get a second row from there. Shapes that could pass
+        through each other within the move count as well.
         """
         return self.watch.near(positions, ahead, reach)
 

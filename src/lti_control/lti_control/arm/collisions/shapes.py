@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from xml.etree.ElementTree import Element
 
+import coal
 import numpy as np
 import pinocchio as pin
 
@@ -69,10 +70,20 @@ def read_body(chain: Chain, with_shapes: bool = True) -> Body:
     carrying = {shape.joint for shape in body.shapes if shape.name in shaped}
     for link, (joint, placements) in mounts.items():
         matters = link in chain.mounts or (joint not in carrying and len(placements) == 1)
-        if joint and link not in shaped and matters:
-            body.frames.append(Shape(link, joint, solids.sphere(0.0), placements[0]))
+        frame = Shape(link, joint, solids.sphere(0.0), placements[0])
+        if joint and link not in shaped and matters and not _is_inside(frame, body.shapes):
+            body.frames.append(frame)
     body.lines = list(_lines(chain, shaped))
     return body
+
+
+def _is_inside(frame: Shape, shapes: list[Shape]) -> bool:
+    def distance(shape: Shape) -> float:
+        solid, placement = shape.solid.geometry, shape.placement or pin.SE3.Identity()
+        query = coal.DistanceRequest(), coal.DistanceResult()
+        return coal.distance(frame.solid.geometry, frame.placement, solid, placement, *query)
+
+    return any(distance(shape) < 1e-4 for shape in shapes if shape.joint == frame.joint)
 
 
 def _parts(link: str, element: Element, body: Body, load: _Load) -> list[tuple[Solid, pin.SE3]]:

@@ -1,7 +1,7 @@
 """The pairs that are near in each step. The others are not even measured.
 
-Each pair has a lower bound on its gap. A move dq lowers it by levers . |dq|, and only when the
-bound comes within reach is the pair measured again.
+Each pair has a lower bound on its gap now, and one at the end of the move ahead. A move dq lowers
+them by levers . |dq|, and only when one comes within reach is the pair measured again.
 """
 
 import math
@@ -18,6 +18,9 @@ from lti_control.arrays import Array
 JUMP = 5e-4  # m nearer than its gradient foretells: another part of the shape is coming up
 NOTICE = 0.5  # s of a moving obstacle's travel that count as within reach
 NO_SLOPE = 1e-5  # m/rad: rounding, where a joint has no effect on a distance
+_UNKNOWN = -1e9
+
+_Row = tuple[float, Array, float, Pair]
 
 
 class Near(NamedTuple):
@@ -37,23 +40,33 @@ class Clearance(NamedTuple):
     second: str = ""
 
 
+class _Bounds:
+    """A lower bound on each pair's gap at a posture, and the gauge that can renew it."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.gauge, self.q, self.gaps = Gauge(chain), np.zeros(len(chain.names)), np.zeros(0)
+
+    def go(self, q: Array, levers: Array) -> None:
+        self.gaps -= levers.dot(abs(q - self.q))
+        self.q = q
+
+
 class Watch:
     """Follows `pairs` from posture to posture."""
 
     def __init__(self, chain: Chain) -> None:
-        self._here, self._there = Gauge(chain), Gauge(chain)
-        self._last = np.zeros(len(chain.names))
+        self._now, self._later = _Bounds(chain), _Bounds(chain)
         self.velocities: dict[Shape, Array] = {}  # of the obstacles that move
         self.pairs: list[Pair] = []
-        self._bounds = np.zeros(0)
         self.follow([])
 
     def follow(self, pairs: list[Pair]) -> None:
         """Change the pairs. What is known of those that stay is kept."""
-        known = dict(zip(self.pairs, self._bounds.tolist(), strict=True))
-        self._bounds = np.array([known.get(pair, -math.inf) for pair in pairs])
+        for bounds in (self._now, self._later):
+            known = dict(zip(self.pairs, bounds.gaps.tolist(), strict=True))
+            bounds.gaps = np.array([known.get(pair, _UNKNOWN) for pair in pairs])
         self.pairs = pairs
-        self.levers = np.array([pair.levers for pair in pairs]).reshape(-1, len(self._last))
+        self.levers = np.array([pair.levers for pair in pairs]).reshape(-1, len(self._now.q))
         self._margins = np.array([p.margin if p.limit == "collision" else math.inf for p in pairs])
         self._rows: dict[Shape, list[int]] = {}
         for row, pair in enumerate(pairs):
@@ -61,86 +74,94 @@ class Watch:
 
     def moved(self, shape: Shape, distance: float) -> None:
         """An obstacle has moved, and no point of it by more than `distance`."""
-        if shape in self.velocities:
-            distance += NOTICE * math.hypot(*self.velocities[shape])
-        self._bounds[self._rows.get(shape, [])] -= distance
+        for bounds in (self._now, self._later):
+            bounds.gaps[self._rows.get(shape, [])] -= distance + self._notice(shape)
+
+    def _notice(self, shape: Shape) -> float:
+        """The bounds of a moving obstacle are lower by this much."""
+        return NOTICE * math.hypot(*self.velocities[shape]) if shape in self.velocities else 0.0
 
     def near(self, positions: Vector, ahead: Vector | Array, reach: float) -> Near | None:
-        """The pairs whose gap is under `reach`, or may be on the way to `positions + ahead`."""
-        if not self.pairs:
-            return None
-        q, way = self._advance(positions), np.asarray(ahead)
+        """The pairs whose gap is under `reach` at either end of a move, or that meet in it."""
+        way = np.asarray(ahead)
+        if not (self.pairs and math.isfinite(sum(positions) + sum(way.tolist()))):
+            return None  # one NaN would spoil the bounds for good
+        now, later, q = self._now, self._later, np.array(positions)
+        now.go(q, self.levers)
         sweeps = self.levers.dot(abs(way))
-        due = (self._bounds - sweeps < reach).nonzero()[0].tolist()
+        within = (now.gaps - sweeps < reach).nonzero()[0].tolist()
+        if not within:
+            return None
+        later.go(q + way, self.levers)
+        gaps, ends, ways, pairs = now.gaps.item, later.gaps.item, sweeps.item, self.pairs
+        due = [i for i in within if _comes_near(pairs[i], gaps(i), ends(i), ways(i), reach)]
         if not due:
             return None
-        self._here.place(q)
-        self._there.place(q + way)
-        rows: list[tuple[float, Array, float, Pair]] = []
-        for index in due:
-            rows += self._rows_of(index, way, sweeps.item(index), reach)
-        if not rows:
-            return None
-        gaps, gradients, closing, pairs = zip(*rows, strict=True)
-        slopes = np.array(gradients)
-        if min(gaps) < JUMP:
-            slopes[abs(slopes) < NO_SLOPE] = 0.0
-        return Near(np.array(gaps), slopes, np.array(closing), list(pairs))
+        now.gauge.place(q)
+        later.gauge.place(later.q)
+        rows = [row for index in due for row in self._rows_of(index, way, ways(index), reach)]
+        return _pack(rows) if rows else None
 
-    def _rows_of(
-        self, index: int, way: Array, sweep: float, reach: float
-    ) -> list[tuple[float, Array, float, Pair]]:
-        pair, here, there = self.pairs[index], self._here, self._there
-        gap = self._bounds[index] = here.distance(pair) - pair.margin
-        closing = 0.0
-        if self.velocities and (velocity := self.velocities.get(pair.inner)) is not None:
-            closing = max(0.0, -float(here.normal().dot(velocity)))
-            self._bounds[index] -= NOTICE * math.hypot(*velocity)
-            reach += NOTICE * closing
-        if gap - sweep >= reach:
-            return []
-        later = there.distance(pair) - pair.margin if sweep > JUMP else gap
-        if min(gap, later, (gap + later - sweep) / 2) >= reach:
+    def _rows_of(self, index: int, way: Array, sweep: float, reach: float) -> list[_Row]:
+        pair, here, there = self.pairs[index], self._now.gauge, self._later.gauge
+        gap = here.distance(pair) - pair.margin
+        closing = notice = 0.0
+        if pair.inner in self.velocities:
+            closing = max(0.0, -float(here.normal().dot(self.velocities[pair.inner])))
+            reach, notice = reach + NOTICE * closing, self._notice(pair.inner)
+        self._now.gaps[index] = gap - notice
+        end = there.distance(pair) - pair.margin if sweep > JUMP else gap - sweep
+        self._later.gaps[index] = end - notice
+        if not _comes_near(pair, gap, end, sweep, reach):
             return []
         gradient = here.gradient(pair)
         foretold = gap + gradient.dot(way)
         rows = [(gap, gradient, closing, pair)] if min(gap, foretold) < reach else []
-        if later < reach and (later < foretold - JUMP or not rows):
+        if sweep > JUMP and end < reach and (end < foretold - JUMP or not rows):
             gradient = there.gradient(pair)
             if (change := gradient.dot(way)) < 0:
-                rows.append((max(gap, later - change), gradient, closing, pair))
+                rows.append((max(gap, end - change), gradient, closing, pair))
         return rows
 
     def clearance(self, positions: Vector) -> Clearance:
-        least = Clearance()
-        if self.pairs:
-            self._here.place(self._advance(positions))
-            distances = np.maximum(self._bounds, -1e9) + self._margins
+        least, now = Clearance(), self._now
+        if self.pairs and math.isfinite(sum(positions)):
+            now.go(np.array(positions), self.levers)
+            now.gauge.place(now.q)
+            distances = now.gaps + self._margins
             while distances[index := distances.argmin()] < least.distance:
                 pair, distances[index] = self.pairs[index], math.inf
-                distance = self._here.distance(pair)
-                if pair.inner not in self.velocities:
-                    self._bounds[index] = distance - pair.margin
+                distance = now.gauge.distance(pair)
+                now.gaps[index] = distance - pair.margin - self._notice(pair.inner)
                 if distance < least.distance:
                     least = Clearance(distance, pair.first, pair.second)
         return least
 
     def blocked(self, positions: Vector) -> Pair | None:
         """A pair inside its margin, unless no joint could change that."""
-        gauge = self._there
-        gauge.place(positions)
-        bounds = self._bounds - self.levers.dot(abs(self._last - positions))
-        for index in (bounds < 0).nonzero()[0].tolist():
+        now = self._now
+        now.gauge.place(positions)
+        for index in np.flatnonzero(now.gaps < self.levers.dot(abs(now.q - positions))).tolist():
             pair = self.pairs[index]
-            distance = gauge.distance(pair)
-            if distance < pair.margin and abs(gauge.gradient(pair)).max() > NO_SLOPE:
+            inside = now.gauge.distance(pair) < pair.margin
+            if inside and abs(now.gauge.gradient(pair)).max() > NO_SLOPE:
                 return pair
         return None
 
-    def _advance(self, positions: Vector) -> Array:
-        if not math.isfinite(sum(positions)):  # one NaN would spoil the bounds for good
-            return self._last
-        q = np.array(positions)
-        self._bounds -= self.levers.dot(abs(q - self._last))
-        self._last = q
-        return q
+
+def _comes_near(pair: Pair, gap: float, end: float, sweep: float, reach: float) -> bool:
+    """By lower bounds on the gaps at both ends of a move, which changes them by at most `sweep`."""
+    if gap - sweep >= reach:
+        return False
+    if gap < reach or end < reach:
+        return True
+    # Nothing passes through a plane. Through a solid, the way to it and away again must fit.
+    return gap + end + 2 * pair.margin < sweep and not pair.inner.solid.is_plane
+
+
+def _pack(rows: list[_Row]) -> Near:
+    gaps, gradients, closing, pairs = zip(*rows, strict=True)
+    slopes = np.array(gradients)
+    if min(gaps) < 0:
+        slopes[abs(slopes) < NO_SLOPE] = 0.0
+    return Near(np.array(gaps), slopes, np.array(closing), list(pairs))

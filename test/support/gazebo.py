@@ -180,4 +180,6 @@ class Gazebo:
             with suppress(ProcessLookupError):
                 return os.getsid(pid)
 
-        return [p.name for p in Path("/proc").glob("[0-9]*") if session(int(p.name)) == self._session]
+        return [
+            p.name for p in Path("/proc").glob("[0-9]*") if session(int(p.name)) == self._session
+        ]

@@ -82,7 +82,9 @@ def test_a_pause_in_motion_and_two_resets_do_no_harm(gazebo, leaning):
     wait_for_status(gazebo.probe, "controller", "running")
     gazebo.run_for(2)
     assert gazebo.poses.tilts("pole").max() < 0.3
-    assert gazebo.probe.set("controller", {"reference.type": "constant", "setpoint": 0.2}).successful
+    assert gazebo.probe.set(
+        "controller", {"reference.type": "constant", "setpoint": 0.2}
+    ).successful
     for count, request in [(2, "reset: {all: true}"), (3, "pause: true, reset: {all: true}")]:
         gazebo.control(request)
         gazebo.wait_for_start(count)

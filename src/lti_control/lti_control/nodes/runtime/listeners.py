@@ -7,17 +7,20 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 
-_NOT_ROBOTS = ("guard", "observer", "recorder", "rosbag2_recorder")
-_UNKNOWN = "_NODE_NAME_UNKNOWN_"  # an endpoint is discovered before its node is
+_OURS = ("guard", "observer", "recorder")
+_UNKNOWN = "_NODE_NAME_UNKNOWN_"
+# An endpoint is discovered before its node is. Some bridges never name one.
+_NAMING_TIME = 1.0
 _ASKING_PERIOD, _ANSWER_TIME = 0.05, 1.0
 
 
 class Listeners:
-    """`ours` holds the names of nodes that are no robot, and may be added to."""
+    """`ours` holds the names of the nodes in this namespace that are no robot, and may be added to."""
 
     def __init__(self, node: Node, publishers: Sequence[Publisher]) -> None:
         self._node, self._publishers = node, publishers
-        self.ours = {*_NOT_ROBOTS, node.get_name()}
+        self.ours = {*_OURS, node.get_name()}
+        self._first_seen: dict[bytes, float] = {}
         self._managers: dict[str, _Manager] = {}
 
     def absent(self) -> str:
@@ -37,9 +40,20 @@ class Listeners:
 
     def _robots(self, publisher: Publisher) -> list[Any]:
         readers = self._node.get_subscriptions_info_by_topic(publisher.topic_name)
-        robots = [r for r in readers if r.node_name not in self.ours and r.node_name != _UNKNOWN]
-        matched = publisher.get_subscription_count() > len(readers) - len(robots)
-        return robots if matched else []
+        others = [reader for reader in readers if not self._is_ours(reader)]
+        if publisher.get_subscription_count() <= len(readers) - len(others):
+            return []
+        return [reader for reader in others if self._is_known(reader)]
+
+    def _is_ours(self, reader: Any) -> bool:
+        here = reader.node_namespace == self._node.get_namespace()
+        return (here and reader.node_name in self.ours) or reader.node_name == "rosbag2_recorder"
+
+    def _is_known(self, reader: Any) -> bool:
+        if reader.node_name != _UNKNOWN:
+            return True
+        now = time.monotonic()
+        return now - self._first_seen.setdefault(bytes(reader.endpoint_gid), now) > _NAMING_TIME
 
     def _inactive(self, namespace: str, name: str) -> str:
         service = f"{namespace.rstrip('/')}/controller_manager/list_controllers"

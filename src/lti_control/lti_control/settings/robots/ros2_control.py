@@ -105,7 +105,9 @@ def _controller_file(path: Path, document: dict) -> ControllerFile:
         if kind == _FORWARD or kind in _INTERFACES
     ]
     broadcaster = {kind: name for name, kind in kinds.items()}["JointStateBroadcaster"]
-    return ControllerFile(path, 1 / manager.get("update_rate", 100), broadcaster, controllers, types)
+    return ControllerFile(
+        path, 1 / manager.get("update_rate", 100), broadcaster, controllers, types
+    )
 
 
 def require_hardware(description: str, hardware: str) -> None:

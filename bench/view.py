@@ -1,4 +1,4 @@
-"""What the live page, open in Chromium on the same machine, costs the cart-pole at 500 Hz."""
+"""What the live page, open in Chromium on the same machine, costs a loop at 500 Hz."""
 
 import shutil
 import sys
@@ -27,10 +27,10 @@ def rows(quick: bool) -> Iterator[Row]:
     yield from memory(60 if quick else 600)
 
 
-def latency(trials: int, samples: int = 7500) -> Iterator[Row]:
+def latency(trials: int, samples: int = 10_000) -> Iterator[Row]:
     """Runs with and without take turns. Delays count once the page draws; losses count always."""
     namespace, without, watched, lost = fresh_namespace(), [], [], 0
-    with _viewer(namespace, 120 * trials) as (_, url), _browser() as browser:
+    with _viewer(namespace, 240 * trials) as (_, url), _browser() as browser:
         for _ in range(trials):
             with _ring(samples, fresh_namespace()) as ring:
                 plain = np.array(result_of(ring))
@@ -39,6 +39,8 @@ def latency(trials: int, samples: int = 7500) -> Iterator[Row]:
                 drawing = time.monotonic()
                 delays = np.array(result_of(ring))
                 counted = min(round((time.monotonic() - drawing - 1) / DT), samples)
+            if counted < samples / 10:
+                raise RuntimeError("the run was over before the page drew; is the machine busy?")
             without.append(plain[-counted:])
             watched.append(delays[-counted:])
             lost += int(np.isinf(delays).sum())
@@ -51,8 +53,9 @@ def latency(trials: int, samples: int = 7500) -> Iterator[Row]:
 
 
 def memory(seconds: int) -> Iterator[Row]:
-    namespace, limit = fresh_namespace(), seconds + 120
-    run = ["lti_control.cli.main", "run", "cart_pole", "--set", f"dt={DT}", *namespace]
+    namespace, limit = fresh_namespace(), seconds + 240
+    run = ["lti_control.cli.main", "run", "point_mass", "--set", f"dt={DT}"]
+    run += ["--set", "reference.type=sine", *namespace]
     with (
         _viewer(namespace, limit) as (viewer, url),
         _browser() as browser,
@@ -77,7 +80,7 @@ def memory(seconds: int) -> Iterator[Row]:
 
 
 def _ring(samples: int, namespace: list[str]) -> Any:
-    nodes = ["--nodes", "plant,observer,controller", "--dt", DT, "--samples", samples]
+    nodes = ["--nodes", "source,observer,controller", "--dt", DT, "--samples", samples]
     return python("bench.ring", "ours", *nodes, *namespace, limit=100)
 
 
@@ -97,6 +100,7 @@ def _browser() -> Iterator[Any]:
 
 def _open(browser: Any, url: str) -> Any:
     page = browser.new_page(viewport={"width": 1366, "height": 700})
+    page.set_default_timeout(90_000)
     page.goto(url)
     return page
 

@@ -24,7 +24,8 @@ def new_figure(title: str, width: float, height: float) -> Figure:
 def literal(text: str) -> str:
     """A user's text, which matplotlib would read as a formula after $ or hide after a first _."""
     text = text if len(text) <= 60 else text[:57] + "..."
-    return " " * text.startswith("_") + text.replace("$", r"\$")
+    escaped = text.replace("$", r"\$")
+    return f" {escaped}" if text.startswith("_") else escaped
 
 
 def finish(axes: Axes, label: str) -> None:

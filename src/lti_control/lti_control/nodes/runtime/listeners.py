@@ -38,6 +38,16 @@ class Listeners:
                     return problem
         return self.absent()
 
+    def refresh(self) -> None:
+        """Call now and then while driving may resume at any moment."""
+        for manager in self._managers.values():
+            manager.refresh()
+
+    def forget(self) -> None:
+        """What a controller manager has said so far no longer counts."""
+        for manager in self._managers.values():
+            manager.forget()
+
     def _robots(self, publisher: Publisher) -> list[Any]:
         readers = self._node.get_subscriptions_info_by_topic(publisher.topic_name)
         others = [reader for reader in readers if not self._is_ours(reader)]
@@ -78,13 +88,18 @@ class _Manager:
         self._states: dict[str, str] | None = None
 
     def inactive(self, name: str) -> str:
-        self._refresh()
+        self.refresh()
         if self._states is None:
             return f"no answer yet from {self._client.srv_name}"
         state = self._states.get(name, "active")  # a listener that is no controller of it
         return "" if state == "active" else f"the robot's {name} is {state}"
 
-    def _refresh(self) -> None:
+    def forget(self) -> None:
+        if self._answer is not None and not self._answer.done():
+            self._client.remove_pending_request(self._answer)
+        self._states = self._answer = None
+
+    def refresh(self) -> None:
         waited = time.monotonic() - self._asked_at
         if self._answer is not None and self._answer.done():
             self._states = {c.name: c.state for c in self._answer.result().controller}

@@ -56,6 +56,8 @@ class Supervision:
     def poll(self) -> None:
         """Call every POLL_PERIOD."""
         self.supervisor.poll()
+        if self.supervisor.state is State.STALE:
+            self._listeners.refresh()
         problem = self._guard.problem()
         if self._link:
             self._link.poll(guard_is_alive=not problem)
@@ -88,6 +90,8 @@ class Supervision:
     def changed(self, previous: State) -> None:
         self._controlled.changed(previous)
         self._obstacle = ""
+        if self.supervisor.state is State.WAITING:
+            self._listeners.forget()
         if self.supervisor.state in (State.STALE, State.TRIPPED):
             self._node.get_logger().warning(f"{self.supervisor.cause}: the robot is stopped")
         if self.supervisor.state is not State.ENDED:

@@ -42,6 +42,9 @@ class _LoopWatcher:
         self._recorder = LoopRecorder(self._columns, loop.plant.setup.system.dt, recording.add)
         if not loop.controller and "plant" in (node.get_name() for node in session.nodes):
             self._recorder.assume("control", loop.plant.setup.system.u0)
+        for node in session.nodes:
+            if node.get_name() == "mujoco_robot":
+                self._recorder.holding = node.is_holding
         self._polled: float | None = None
         # With no end set, a plant that has overflowed may still be reset.
         self._plants = [n for n in session.nodes if options.duration and hasattr(n, "diverged")]

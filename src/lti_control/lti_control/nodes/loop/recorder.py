@@ -43,6 +43,8 @@ class LoopRecorder:
         self._first: int | None = None
         self._offset, self._closed_until, self._held_until = 0.0, -1, -1
         self._newest = self._led = 0
+        self.holding: Callable[[], bool] = lambda: False
+        """Whether a simulator that labels no samples is still holding its start."""
         self.time: float | None = None
         """That of the newest row, once the loop runs."""
 
@@ -109,7 +111,8 @@ class LoopRecorder:
             row[place] = data
 
     def _open(self, stamp: int, label: str) -> Array | None:
-        held = label == topics.INITIAL or stamp <= self._held_until  # an answer may lack the label
+        # An answer may lack the label.
+        held = label == topics.INITIAL or stamp <= self._held_until or self.holding()
         if held and (self._first is None or stamp < self._first):
             self._held_until = max(stamp, self._held_until)
             if self._initial is None and self._closed_until < 0:

@@ -49,6 +49,9 @@ class MujocoRobotNode(ConfiguredNode):
         self.every(settings.dt, self._on_sample_timer)
         self._start()
 
+    def is_holding(self) -> bool:
+        return self._pacing.holding
+
     def status(self) -> tuple[bytes, str, Mapping[str, object]]:
         figures = {"sample": self._steps}
         if self._pacing.holding:

@@ -25,7 +25,9 @@ def as_vector(table: Table, size: int, repeat: bool = False, infinite: bool = Fa
     if repeat and entries.size == 1:
         return np.full(size, entries.item())
     if entries.size != size or 1 not in entries.shape:
-        expected = f"{size} {plural(size, 'value')}" + " or 1 for all" * (repeat and size > 1)
+        expected = f"{size} {plural(size, 'value')}"
+        if repeat and size > 1:
+            expected += " or 1 for all"
         raise ControlError(f"expected {expected}, got {_describe(table)}")
     return entries.ravel()
 

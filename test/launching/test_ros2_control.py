@@ -1,7 +1,6 @@
 """Our nodes against the real ros2_control on mock hardware, wherever that is installed."""
 
 import os
-import re
 import signal
 import time
 
@@ -13,12 +12,14 @@ pytest.importorskip("controller_manager", reason="ros2_control is not installed"
 from geometry_msgs.msg import PoseStamped, Twist
 from lti_control_msgs.msg import VectorStamped
 from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
+from std_srvs.srv import SetBool
 
 from lti_control.nodes.arm.messages import write_pose
 from support.arms import ARMS, load_chain
 from support.diagnostics import wait_for_status
 from support.joint_states import seconds
-from support.ros2 import needs_ros2
+from support.ros2 import needs_ros2, started
 
 pytestmark = needs_ros2
 GUARD_TIMEOUT = 0.25
@@ -59,10 +60,7 @@ class MockRobot:
         twist.linear.y = -0.05
         self.keep_sending("target_twist_unstamped", twist)
         self.probe.wait(lambda: self.tool().position[1] < start - 0.02)
-        pid = re.search(
-            r"arm_controller-\d+\]: process started with pid \[(\d+)", self.launch.output
-        )
-        os.kill(int(pid[1]), signal.SIGKILL)
+        os.kill(started(self.launch)["arm_controller"], signal.SIGKILL)
         killed = time.time()
         self.probe.node.destroy_timer(self.sender)
         self.probe.wait(lambda: seconds(self.states[-1]) > killed + 1.5)
@@ -104,3 +102,31 @@ def test_the_cart_pole_loop_reads_and_commands_the_real_controllers(probe, proce
     probe.node.create_timer(0.1, lambda: reference.publish(VectorStamped(data=[0.5])))
     slider = robot.states[-1].name.index("slider")
     probe.wait(lambda: abs(robot.states[-1].effort[slider]) > 1)  # mock hardware echoes commands
+
+
+def test_an_inactive_controller_is_no_listening_robot_until_it_is_activated(probe, processes):
+    from controller_manager_msgs.srv import SwitchController
+
+    def switch(**change):
+        name = "controller_manager/switch_controller"
+        assert probe.call(name, SwitchController, strictness=2, **change).ok
+
+    def enable(data):
+        assert probe.call("controller/enable", SetBool, data=data).success
+
+    forward = "forward_effort_controller"
+    MockRobot(probe, processes, "config:=cart_pole_mujoco")
+    commands = probe.listen(f"{forward}/commands", Float64MultiArray)
+    probe.wait(lambda: commands)
+    enable(False)
+    switch(deactivate_controllers=[forward])
+    probe.spin(1)
+    commands.clear()
+    enable(True)
+    wait_for_status(probe, "controller", f"waiting: the robot's {forward} is inactive")
+    probe.spin(1)
+    assert not commands
+
+    switch(activate_controllers=[forward])
+    wait_for_status(probe, "controller", "running")
+    probe.wait(lambda: commands)

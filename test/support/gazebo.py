@@ -42,12 +42,15 @@ def own_network():
             libc.setns(outer.fileno(), _CLONE_NEWNET)
 
 
-def world_file(folder, name="lab", factor=1.0, inside=""):
-    """A world with a floor. Unless `inside` has a plugin, Gazebo loads its default systems."""
+def world_file(folder, name="lab", factor=0.5, inside=""):
+    """A floor, slowed and in long steps to spare a busy computer: Gazebo waits for no controller.
+
+    Unless `inside` has a plugin, Gazebo loads its default systems.
+    """
     plane = "<geometry><plane><normal>0 0 1</normal><size>20 20</size></plane></geometry>"
     (path := folder / "my world.sdf").write_text(
         f'<sdf version="1.8"><world name="{name}">{inside}'
-        f'<physics name="default" type="ignored"><max_step_size>0.001</max_step_size>'
+        f'<physics name="default" type="ignored"><max_step_size>0.0025</max_step_size>'
         f"<real_time_factor>{factor}</real_time_factor></physics>"
         f'<model name="floor"><static>true</static><link name="floor">'
         f'<collision name="floor">{plane}</collision></link></model></world></sdf>'
@@ -98,19 +101,23 @@ class Poses:
 class Gazebo:
     """gazebo.launch.py in the test's namespace."""
 
-    def __init__(self, probe, processes):
-        self.probe, self.processes = probe, processes
+    def __init__(self, probe, processes, folder):
+        self.probe, self.processes, self._folder = probe, processes, folder
         self.namespace = probe.node.get_namespace()
 
     def launch(self, file=("lti_control", "gazebo.launch.py"), **arguments):
-        arguments = {"namespace": self.namespace, "headless": True} | arguments
+        if "gazebo.launch.py" in file:
+            arguments = {"headless": True} | arguments
+        arguments = {"namespace": self.namespace} | arguments
         words = [f"{name}:={value}" for name, value in arguments.items()]
         self.process = self.processes.start("ros2", "launch", *file, *words, limit=900)
         self._session = os.getsid(self.process.pid)
         return self.process
 
-    def start(self, name="empty", **arguments):
+    def start(self, name="lab", **arguments):
         """Launch, and wait until the world of that name runs."""
+        if name == "lab":
+            arguments["world"] = world_file(self._folder)
         self.launch(**arguments)
         self.watch(name)
         self.wait_for_start(1)
@@ -123,7 +130,7 @@ class Gazebo:
 
     def wait(self, condition, seconds=240):
         def holds():
-            self.probe.spin(0.1)
+            self.probe.spin(0.25)
             assert self.process.running, "the launch has ended"
             return condition()
 

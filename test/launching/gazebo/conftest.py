@@ -12,8 +12,8 @@ def loopback_only():
 
 
 @pytest.fixture
-def gazebo(loopback_only, probe, processes):
+def gazebo(loopback_only, probe, processes, tmp_path):
     """The order matters: the probe and the processes are made inside the network namespace."""
     from support.gazebo import Gazebo
 
-    return Gazebo(probe, processes)
+    return Gazebo(probe, processes, tmp_path)

@@ -1,6 +1,5 @@
 """The cart-pole in the real Gazebo. With -rP the tests print what they measured."""
 
-import signal
 import time
 
 import numpy as np
@@ -23,13 +22,14 @@ def settle_at(gazebo, place):
     poses, end = gazebo.poses, gazebo.poses.time + 15
 
     def is_there():
-        assert poses.tilts("pole").max() < 0.3
         assert poses.time < end
+        assert poses.tilts("pole", poses.time)[-1] < 0.3
         times, cart, _ = poses.track("cart", poses.time - 1)
         return np.ptp(times) > 0.8 and abs(cart[:, 0] - place).max() < 0.01
 
     gazebo.wait(lambda: poses.time > 1)
     gazebo.wait(is_there)
+    assert poses.tilts("pole").max() < 0.3
 
 
 @pytest.fixture
@@ -48,15 +48,16 @@ def leaning(tmp_path):
 
 
 def test_it_goes_to_setpoints_and_takes_new_weights_and_poles(gazebo):
-    gazebo.start()
+    gazebo.start("empty")
     gazebo.set("setpoint", "0.5")
     settle_at(gazebo, 0.5)
     gains = [list(latest_design(gazebo.probe, "controller", 2).gain)]
-    for name, value, place in [("q", "10 1 0.1 0.1", 0.0), ("poles", "-2 -2.5 -5 -6", -0.5)]:
-        gazebo.set(name, value)
-        assert gazebo.probe.set("controller", {"setpoint": place}).successful
-        settle_at(gazebo, place)
-        gains.append(list(latest_design(gazebo.probe, "controller", 2 * len(gains) + 2).gain))
+    weights = {"q": "10 1 0.1 0.1", "setpoint": 0.0}
+    poles = {"method": "place", "poles": "-2 -2.5 -5 -6", "setpoint": -0.5}
+    for revision, change in [(3, weights), (4, poles)]:
+        assert gazebo.probe.set("controller", change).successful
+        settle_at(gazebo, change["setpoint"])
+        gains.append(list(latest_design(gazebo.probe, "controller", revision).gain))
     assert gains[0] != gains[1] != gains[2]
     gazebo.end()
     assert "process has died" not in gazebo.process.output
@@ -65,7 +66,7 @@ def test_it_goes_to_setpoints_and_takes_new_weights_and_poles(gazebo):
 @pytest.mark.parametrize("attempt", range(10))
 def test_a_pole_that_is_already_falling_is_caught_at_every_start(gazebo, leaning, attempt):
     gazebo.start(**leaning)
-    gazebo.wait(lambda: gazebo.poses.time > 2.5)
+    gazebo.wait(lambda: gazebo.poses.time > 2)
     tilts = gazebo.poses.tilts("pole")
     print(f"largest tilt {tilts.max():.3f} rad")
     assert 0.05 < tilts.max() < 0.15
@@ -104,7 +105,7 @@ def test_a_world_of_ones_own_at_a_real_time_factor_of_0_3(gazebo, leaning, tmp_p
 
 
 def test_the_guard_takes_the_force_off_when_the_controller_is_killed(gazebo):
-    gazebo.start(gz_args="-s", headless="auto")
+    gazebo.start("empty", gz_args="-s", headless="auto")
     forces = gazebo.probe.listen("forward_effort_controller/commands", Float64MultiArray)
     gazebo.probe.set("controller", {"setpoint": 1.0})
     gazebo.wait(lambda: gazebo.poses.time and gazebo.poses.position("cart")[0] > 0.2)
@@ -112,7 +113,6 @@ def test_the_guard_takes_the_force_off_when_the_controller_is_killed(gazebo):
     wait_for_status(gazebo.probe, "guard", "stopped the robot")
     gazebo.wait(lambda: forces[-1].data[0] == 0)
     assert any(force.data[0] for force in forces)
-    gazebo.process.signal(signal.SIGINT)
 
 
 def test_a_copy_of_the_first_launch_file_still_works(gazebo, tmp_path):

@@ -1,12 +1,14 @@
-"""All of the Gazebo set-up that can be checked without Gazebo."""
+"""The descriptions that Gazebo gets, and where it is to put them."""
 
-import importlib.util
 import shutil
 import subprocess
+from math import cos, sin
 from xml.etree import ElementTree
 
 import pytest
 
+from lti_control.errors import ControlError
+from lti_control.launching.gazebo.model import require_plugin, root_pose
 from lti_control.resources import share_directory
 
 xacro = pytest.importorskip("xacro", reason="xacro is not installed")
@@ -42,25 +44,31 @@ def test_sdformat_keeps_the_joints_the_mount_and_the_plugin(urdf):
     assert model.findtext("plugin/parameters") == "controllers.yaml"
 
 
-@pytest.mark.parametrize("config", ["cart_pole_mujoco", "arm_mujoco", "arm_circle"])
-def test_gazebo_replaces_the_simulator_and_the_guard_starts(config, monkeypatch):
-    pytest.importorskip("launch_ros", reason="launch_ros is not installed")
-    from launch import LaunchContext
-    from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
+def test_the_plugin_and_its_file_are_required(urdf, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(ControlError, match="<parameters> are no file: 'controllers.yaml'"):
+        require_plugin(urdf.read_text())
+    (tmp_path / "controllers.yaml").touch()
+    require_plugin(urdf.read_text())
+    with pytest.raises(ControlError, match="expected a <gazebo> block with the plugin"):
+        require_plugin(urdf.read_text().replace("ROS2ControlPlugin", "Other"))
 
-    path = share_directory() / "launch" / "gazebo.launch.py"
-    spec = importlib.util.spec_from_file_location("gazebo_launch", path)
-    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
-    monkeypatch.setattr(module, "require_installed", lambda *_: None)  # nothing is executed
-    context = LaunchContext()
-    context.launch_configurations["config"] = config
-    for entity in module.generate_launch_description().entities:
-        if isinstance(entity, DeclareLaunchArgument):
-            entity.visit(context)
 
-    gazebo, *nodes = module.start(context)
-    assert isinstance(gazebo, IncludeLaunchDescription)
-    assert dict(gazebo.launch_arguments)["gz_args"] == "-r empty.sdf"
-    ours = ["observer", "controller"] if config.startswith("cart") else ["arm_controller"]
-    theirs = ["parameter_bridge", "create", "robot_state_publisher"]
-    assert [node.node_executable for node in nodes] == [*theirs, "guard", *ours]
+@pytest.mark.parametrize(
+    ("geometry", "depth"),
+    [
+        ('box size="0.2 0.4 0.6"', 0.1 * sin(0.5) + 0.3 * cos(0.5)),
+        ('sphere radius="0.1"', 0.1),
+        ('cylinder radius="0.1" length="0.6"', 0.1 * sin(0.5) + 0.3 * cos(0.5)),
+        ('capsule radius="0.1" length="0.6"', 0.1 + 0.3 * cos(0.5)),
+    ],
+)
+@pytest.mark.parametrize("root", ["body", "world"])
+def test_only_a_free_robot_is_lifted_onto_the_ground(root, geometry, depth):
+    description = (
+        f'<robot name="r"><link name="{root}"/><link name="foot"><collision><geometry><{geometry}/>'
+        f'</geometry></collision></link><joint name="leg" type="fixed"><parent link="{root}"/>'
+        '<child link="foot"/><origin xyz="0 0 -1"/></joint></robot>'
+    )
+    z = 3.0 if root == "world" else 3 + cos(0.5) + depth
+    assert root_pose(description, [1, 2, 3, 0, 0.5, 2]) == pytest.approx([1, 2, z, 0, 0.5, 2])

@@ -65,3 +65,28 @@ def test_a_real_driver_is_no_mock_hardware(plugins):
     block = "<ros2_control><hardware><plugin>{}</plugin></hardware></ros2_control>"
     with pytest.raises(ControlError, match="expected <ros2_control> blocks with the plugin mock"):
         require_hardware(f"<robot>{''.join(map(block.format, plugins))}</robot>", "mock")
+
+
+@pytest.mark.parametrize("interface", ["position", "velocity", "effort"])
+def test_a_joint_group_controller_with_its_type_in_its_own_section(tmp_path, interface):
+    kind = f"{interface}_controllers/JointGroup{interface.title()}Controller"
+    (path := tmp_path / "controllers.yaml").write_text(
+        "controller_manager: {ros__parameters: {states: {type: a/JointStateBroadcaster}}}\n"
+        f"group: {{ros__parameters: {{type: {kind}, joints: [b, a]}}}}"
+    )
+    assert read_controller_file(path).controllers == [("group", interface, ["b", "a"])]
+
+
+def test_the_rows_of_command_matrix_are_the_commands():
+    fit("cart_pole_mujoco", "balancer", "command_matrix=0.5; 0.5")
+    with pytest.raises(ControlError, match=r"has 2 row\(s\) in command_matrix, but .* slider"):
+        fit("cart_pole_mujoco", "cart_pole", "command_matrix=0.5; 0.5")
+
+
+def test_only_the_broadcasters_that_are_read_are_started():
+    file = read_controller_file(FILES / "balancer_controllers.yaml")
+    assert file.broadcasters_for(Config("cart_pole_mujoco")) == ["joint_state_broadcaster"]
+    assert set(file.broadcasters_for(Config("balancer"))) == {
+        "joint_state_broadcaster",
+        "imu_sensor_broadcaster",
+    }

@@ -4,14 +4,16 @@ The world is held until our controller drives. A controller manager and our node
 anywhere while time passes, so the world is stepped, a period at a time, whenever they need it.
 """
 
+import asyncio
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from typing import Any
 
-from diagnostic_msgs.msg import DiagnosticArray
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import OpaqueCoroutine
+from launch.actions import OpaqueCoroutine, RegisterEventHandler
+from launch.event_handlers import OnProcessExit
 from launch.events import IncludeLaunchDescription
 from launch.logging import get_logger
 from launch_ros.actions import Node
@@ -27,6 +29,7 @@ from lti_control.launching.processes import keep_arguments, namespace_of, node
 from lti_control.launching.robot import LaunchedRobot
 
 _IDLE_TICKS = 1000  # about ten seconds in which Gazebo is not busy loading something
+_TIME_TO_SEE = 1.0
 _LOADING_TIME = 300.0  # a world may have models to download
 
 
@@ -40,13 +43,16 @@ class GazeboStart:
         require_plugin(robot.description)
         self._pose = root_pose(robot.description, self._arguments.pose)
         self._server, self._nodes = Server(self._arguments), robot.nodes()
-        self._statuses: dict[str, dict[str, str]] = {}
+        self._statuses: dict[str, DiagnosticStatus] = {}
 
     def actions(self) -> list[Action]:
-        return [*self._nodes, OpaqueCoroutine(coroutine=self._run, ignore_context=True)]
+        ends = OnProcessExit(target_action=self._nodes.__contains__, on_exit=self._on_node_exit)
+        start = OpaqueCoroutine(coroutine=self._run, ignore_context=True)
+        return [RegisterEventHandler(ends), *self._nodes, start]
 
     async def _run(self) -> None:
-        with closing(Peer(self._namespace)) as self._peer:
+        # A shutdown cancels this. If launch saw that, it would end and leave its processes behind.
+        with suppress(asyncio.CancelledError), closing(Peer(self._namespace)) as self._peer:
             try:
                 self._world = await self._start_gazebo()
                 self._peer.node.create_subscription(
@@ -82,7 +88,7 @@ class GazeboStart:
         await self._await_driving()
         await self._world.run()
         self._server.in_use = True
-        _say(f"{self._robot.driver} is {self._status('state')}: the world runs")
+        _say(f"{self._robot.driver} is {self._state()}: the world runs")
 
     async def _create_model(self) -> None:
         """`create` reports success for any request that it could deliver."""
@@ -113,8 +119,9 @@ class GazeboStart:
         if world.time >= 1e9 * period:  # a manager that has run loads nothing until it runs again
             await world.creep(lambda: spawner.return_code is not None, period)
         await self._require(lambda: spawner.return_code == 0, "the controllers were not loaded")
-        for name in robot.node_names:
-            await self._require(lambda n=name: n in self._statuses, f"{name} did not start")
+        names = robot.node_names
+        silent = f"not all of {', '.join(names)} reported on /diagnostics"
+        await self._require(lambda: self._statuses.keys() >= set(names), silent)
 
         request = SwitchController.Request(activate_controllers=robot.controller_names)
         request.strictness, request.timeout.sec = request.STRICT, math.ceil(PATIENCE)
@@ -127,31 +134,34 @@ class GazeboStart:
     async def _await_driving(self) -> None:
         """Or until it is disabled, and then the robot is the user's."""
         driver, world, period = self._robot.driver, self._world, self._robot.controllers.period
+        while await world.creep(lambda: self._state() not in ("waiting", "stale"), period):
+            if self._state() != "tripped":
+                return
+            # It can be enabled only once it has seen the robot as that is now.
+            await world.creep(lambda: self._state() != "tripped", period, _TIME_TO_SEE)
+            if self._state() == "tripped":
+                message = self._statuses[driver].message
+                _say(f"the world is held until {driver}/enable is called; it has {message}")
+                await world.until(lambda: self._state() != "tripped")
+        nodes = [name for name in self._robot.node_names if name != "guard"]
+        said = "; ".join(f"{name} says: {self._statuses[name].message}" for name in nodes)
+        raise ControlError(f"{driver} did not begin to drive; {said}")
 
-        def is_settled() -> bool:
-            return self._status("state") in ("running", "disabled")
-
-        if self._status("state") == "tripped":
-            _say(f"{driver} has tripped, and the world is held until {driver}/enable is called")
-        while not await world.creep(is_settled, period):
-            if self._status("state") != "tripped":
-                raise ControlError(f"{driver} did not begin to drive: {self._status('cause')}")
-            _say(f"the world is held, as {driver} has tripped: {self._status('cause')}")
-            await world.until(lambda: self._status("state") != "tripped")
-
-    async def _require(self, condition: Any, failure: str) -> None:
+    async def _require(self, condition: Callable[[], object], failure: str) -> None:
         if not await self._world.until(condition, PATIENCE):
             raise ControlError(f"{failure} within {PATIENCE:g} s")
 
-    def _status(self, key: str) -> str:
-        return self._statuses[self._robot.driver].get(key, "")
+    def _state(self) -> str:
+        return {pair.key: pair.value for pair in self._statuses[self._robot.driver].values}["state"]
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         prefix = self._peer.node.get_namespace().rstrip("/") + "/"
-        for status in message.status:
-            if status.name.startswith(prefix):
-                values = {pair.key: pair.value for pair in status.values}
-                self._statuses[status.name.removeprefix(prefix)] = values
+        self._statuses |= {status.name.removeprefix(prefix): status for status in message.status}
+
+    def _on_node_exit(self, event: Any, context: LaunchContext) -> None:
+        """Later on, the guard has to outlive its controller."""
+        if not self._server.in_use:
+            fail(context, f"{event.process_name} ended with status {event.returncode}")
 
     def _node(self, package: str, executable: str, arguments: Sequence[str]) -> Node:
         def on_exit(event: Any, context: LaunchContext) -> None:

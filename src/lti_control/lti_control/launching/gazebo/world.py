@@ -85,14 +85,16 @@ class World:
     async def until_reset(self) -> None:
         await self._peer.until(lambda: self._was_reset, poll=0.1)
 
-    async def creep(self, condition: Callable[[], object], period: float) -> bool:
+    async def creep(
+        self, condition: Callable[[], object], period: float, patience: float = PATIENCE
+    ) -> bool:
         """Advance by `period` at a time until the condition holds; False if it never does.
 
         The waits grow, so that whatever is slow costs the robot few periods without control.
         """
         waited, wait = 0.0, _FIRST_WAIT
         while not await self.until(condition, wait):
-            if waited > PATIENCE:
+            if waited > patience:
                 return False
             await self._advance(period)
             waited, wait = waited + wait, min(_LONGER * wait, _LONGEST_WAIT)

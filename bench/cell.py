@@ -1,5 +1,6 @@
 """Vendors' arms on a table: the poses reached, the step beside the peers', and the start-up."""
 
+import math
 import subprocess
 import sys
 import tempfile
@@ -24,12 +25,10 @@ from lti_control.arm.law.task import Task
 from lti_control.arm.law.tuning import Tuning
 from lti_control.arm.plant import SimulatedArm
 from lti_control.arm.simulation import close_loop
-from lti_control.arm.targets.goals import PoseGoal
 
 DT, PATIENCE = 0.01, 30.0  # s
-STEP_DT, STEPS = 0.002, 500
-# Where the tool is sent from the ready posture, in metres. The second is under the table.
-MOVES = {"in the open": [-0.1, 0.4, -0.1], "sliding on the table": [-0.1, 0.5, -0.9]}
+TIMED_MOVES, SLIDING_STEPS = 6, 100
+UNDER_THE_TABLE = [-0.1, 0.5, -0.9]  # m from the tool in the ready posture
 PEERS = {
     "pink": (cell_peers.pink_peer, None),
     "mink": (cell_peers.mink_peer, 0.5),
@@ -40,13 +39,17 @@ PEERS = {
 class Trial(NamedTuple):
     reached: bool
     collided: bool
-    seconds: float
+    target: pin.SE3
+    states: list[list[float]]  # the joint positions that the controller was given
 
 
 def rows(quick: bool) -> Iterator[Row]:
     for name, vendor in VENDORS.items():
-        for move in MOVES:
-            yield from _step_rows(name, move, 5 if quick else 21)
+        controller, rounds = controller_for(vendor), 3 if quick else 11
+        moves = [trial for trial in trials(vendor, 2 if quick else TIMED_MOVES) if trial.reached]
+        yield from _step_rows(f"{name}, whole moves to random poses", controller, moves, rounds)
+        sliding = [_slide(controller, vendor)]
+        yield from _step_rows(f"{name}, sliding on the table", controller, sliding, 3 * rounds)
         yield Row(f"Start-up with meshes, {name}", _start_up(vendor), "s", at_most=3.0)
         count = 10 if quick else 100
         done = list(trials(vendor, count))
@@ -80,67 +83,66 @@ def trials(vendor: Vendor, count: int, seed: int = 0) -> Iterator[Trial]:
 def attempt(controller: ArmController, judge: Judge, start: list[float], target: pin.SE3) -> Trial:
     """Reached is within 1 mm and 10 mrad."""
     plant, collided = SimulatedArm(start, "velocity"), False
-    controller.halt()
-    controller.observe(plant.measure())
-    controller.move_to(Pose(target.translation, target.rotation))
-    for step in range(round(PATIENCE / DT)):
+    states = [plant.measure()]
+    _begin(controller, states[0], target)
+    for _ in range(round(PATIENCE / DT)):
         close_loop(controller, plant, DT)
-        positions = plant.measure()
-        if any(controller.velocity) and judge.collides(positions):
+        states.append(plant.measure())
+        if states[-1] != states[-2] and judge.collides(states[-1]):
             collided = True
-        error = target.actInv(judge.tool(positions))
-        if (
-            np.linalg.norm(error.translation) < 1e-3
-            and np.linalg.norm(pin.log3(error.rotation)) < 1e-2
-        ):
-            return Trial(True, collided, step * DT)
-    return Trial(False, collided, PATIENCE)
+        error = target.actInv(judge.tool(states[-1]))
+        if math.hypot(*error.translation) < 1e-3 and math.hypot(*pin.log3(error.rotation)) < 1e-2:
+            return Trial(True, collided, target, states)
+    return Trial(False, collided, target, states)
 
 
-def _record(controller: ArmController, start: list[float], move: str) -> list[tuple]:
-    """The positions and last velocities of consecutive steps that are of the case."""
-    tool, plant, samples = controller.chain.pose(start), SimulatedArm(start, "velocity"), []
-    controller.observe(plant.measure())
-    controller.goal = PoseGoal(Pose(tool.position + MOVES[move], tool.rotation))
-    for _ in range(10 * STEPS):
-        sample = plant.measure(), controller.velocity
-        close_loop(controller, plant, STEP_DT)
-        if samples or move == "in the open" or controller.status().limit == "collision":
-            samples.append(sample)
-        if len(samples) == STEPS:
-            return samples
-    raise RuntimeError(f"the arm was never {move} for {STEPS} steps")
+def _begin(controller: ArmController, start: list[float], target: pin.SE3) -> None:
+    controller.halt()
+    controller.observe(start)
+    controller.move_to(Pose(target.translation, target.rotation))
 
 
-def _step_rows(name: str, move: str, rounds: int) -> Iterator[Row]:
-    """Every solver is given the same states in the same order."""
-    controller = controller_for(VENDORS[name])
-    samples = _record(controller, VENDORS[name].ready, move)
-    arrays = [(np.array(positions), np.array(last)) for positions, last in samples]
-    cell, target = controller.cell, controller.goal.target
+def _slide(controller: ArmController, vendor: Vendor) -> Trial:
+    """The dearest case: the table binds in every step. The tool starts just above it."""
+    judge = Judge(vendor)
+    ready = judge.tool(vendor.ready)
+    target = pin.SE3(ready.rotation, ready.translation + UNDER_THE_TABLE)
+    descent = attempt(controller, judge, vendor.ready, target).states
+    start = next(q for q in descent if controller.cell.clearance(q).distance < 0.012)
+    trial = attempt(controller, judge, start, target)
+    return trial._replace(states=trial.states[:SLIDING_STEPS])
+
+
+def _step_rows(
+    case: str, controller: ArmController, moves: list[Trial], rounds: int
+) -> Iterator[Row]:
+    """Every solver is given the same states. Our time includes the search for detours."""
+    arrays = [np.array(move.states) for move in moves]
 
     def ours() -> None:
-        controller.following.reset()  # or the jump back to the first state would trip it
-        for positions, last in samples:
-            controller.velocity = last
-            controller.step(positions, STEP_DT, STEP_DT)
+        for move in moves:
+            _begin(controller, move.states[0], move.target)
+            for positions in move.states:
+                controller.step(positions, DT, DT)
+            if controller.goal is None:
+                raise RuntimeError(f"our arm gave up, which takes no time: {controller.fault}")
 
     def theirs(peer: cell_peers.Peer) -> None:
-        for positions, last in arrays:
-            peer[0](positions, last)
+        for move, states in zip(moves, arrays, strict=True):
+            peer.aim(move.target)
+            for positions in states:
+                peer.step(positions)
 
     with tempfile.TemporaryDirectory() as folder:
-        pose = pin.SE3(target.rotation, target.position)
-        problem = cell_peers.export(cell, pose, STEP_DT, Tuning.pose_gain, Path(folder))
+        problem = cell_peers.export(controller.cell, DT, Tuning.pose_gain, Path(folder))
         peers = [make(problem) for make, _ in PEERS.values()]
     times = alternate(ours, *(partial(theirs, peer) for peer in peers), rounds=rounds)
-    if controller.goal is None:
-        raise RuntimeError(f"our arm gave up, so its time would mean nothing: {controller.fault}")
-    if any(abs(least() - cell.clearance(samples[-1][0]).distance) > 1e-3 for _, least in peers):
+    least = controller.cell.clearance(moves[-1].states[-1]).distance
+    if any(abs(peer.least() - least) > 1e-3 for peer in peers):
         raise RuntimeError("a peer sees other distances, so its time would mean nothing")
-    mine, *others = (1e6 * seconds / STEPS for seconds in times)
+    mine, *others = (1e6 * seconds / sum(map(len, arrays)) for seconds in times)
     for (peer, (_, share)), other in zip(PEERS.items(), others, strict=True):
-        yield Row(f"Step with collisions, {name}, {move}", mine, "us", peer, other, share)
+        yield Row(f"Step with collisions, {case}", mine, "us", peer, other, share)
 
 
 def _start_up(vendor: Vendor) -> float:

@@ -1,8 +1,4 @@
-"""pink, mink and PlaCo with their own collision limits, on exactly our hulls and our pairs.
-
-Each function returns `step(positions, last_velocity)`, which gives the joint velocity, and a
-function that gives the least distance that the peer saw in its last step.
-"""
+"""pink, mink and PlaCo with their own collision limits, on exactly our hulls and our pairs."""
 
 import json
 from collections.abc import Callable
@@ -18,9 +14,14 @@ from lti_control.arm.collisions.cell import Cell
 from lti_control.arm.collisions.shapes import Shape
 from lti_control.arm.kinematics.placements import axis
 
-Peer = tuple[Callable[[np.ndarray, np.ndarray], np.ndarray], Callable[[], float]]
 TRIGGER = 0.03  # m: mink and PlaCo make no row for a pair that is further apart
 PINK_ROWS = 4  # pink makes rows for this many nearest pairs
+
+
+class Peer(NamedTuple):
+    aim: Callable[[pin.SE3], None]
+    step: Callable[[np.ndarray], np.ndarray]  # joint positions in, velocities out
+    least: Callable[[], float]  # the least distance that it saw in its last step
 
 
 class Problem(NamedTuple):
@@ -28,12 +29,11 @@ class Problem(NamedTuple):
     shapes: list[Shape]
     pairs: list[tuple[int, int]]
     cell: Cell
-    target: np.ndarray
     dt: float
     gain: float
 
 
-def export(cell: Cell, target: pin.SE3, dt: float, gain: float, folder: Path) -> Problem:
+def export(cell: Cell, dt: float, gain: float, folder: Path) -> Problem:
     """A URDF of the chain, in which shape number i is the link `shape_i`."""
     chain, model, watched = cell.chain, cell.chain.model, cell.watch.pairs
     shapes = list(dict.fromkeys(shape for pair in watched for shape in (pair.outer, pair.inner)))
@@ -53,7 +53,7 @@ def export(cell: Cell, target: pin.SE3, dt: float, gain: float, folder: Path) ->
         parts.append(_joint(f"mount_{i}", shape.joint, f"shape_{i}", pin.SE3.Identity()))
     (folder / "robot.urdf").write_text(f'<robot name="arm">{"".join(parts)}</robot>')
     pairs = [(shapes.index(pair.outer), shapes.index(pair.inner)) for pair in watched]
-    return Problem(folder / "robot.urdf", shapes, pairs, cell, target.homogeneous, dt, gain)
+    return Problem(folder / "robot.urdf", shapes, pairs, cell, dt, gain)
 
 
 def pink_peer(problem: Problem) -> Peer:
@@ -69,14 +69,14 @@ def pink_peer(problem: Problem) -> Peer:
         model, model.createData(), pin.neutral(model), collision_model=shapes, collision_data=data
     )
     task = pink.tasks.FrameTask("tool", 1.0, 1.0, gain=problem.gain * problem.dt)
-    task.set_target(pin.SE3(problem.target))
     barriers = [SelfCollisionBarrier(PINK_ROWS, 20.0, 0.0, _margin(problem))]
 
-    def step(positions: np.ndarray, _last: np.ndarray) -> np.ndarray:
+    def step(positions: np.ndarray) -> np.ndarray:
         configuration.update(positions)
         return pink.solve_ik(configuration, [task], problem.dt, "daqp", 1e-8, barriers=barriers)
 
-    return step, lambda: min(r.min_distance for r in configuration.collision_data.distanceResults)
+    seen = configuration.collision_data
+    return Peer(task.set_target, step, lambda: min(r.min_distance for r in seen.distanceResults))
 
 
 def mink_peer(problem: Problem) -> Peer:
@@ -90,7 +90,6 @@ def mink_peer(problem: Problem) -> Peer:
     pairs = [(geoms[a], geoms[b]) for a, b in problem.pairs]
     configuration, joints = mink.Configuration(model), problem.cell.chain.joints
     task = mink.FrameTask("tool", "body", 1.0, 1.0, gain=problem.gain * problem.dt)
-    task.set_target(mink.SE3.from_matrix(problem.target))
     limits = [
         mink.ConfigurationLimit(model),
         mink.VelocityLimit(model, {joint.name: joint.velocity for joint in joints}),
@@ -99,12 +98,14 @@ def mink_peer(problem: Problem) -> Peer:
         ),
     ]
 
-    def step(positions: np.ndarray, _last: np.ndarray) -> np.ndarray:
+    def step(positions: np.ndarray) -> np.ndarray:
         configuration.update(positions)
         return mink.solve_ik(configuration, [task], problem.dt, "daqp", 1e-8, limits=limits)
 
-    data = configuration.data
-    return step, lambda: min(mujoco.mj_geomDistance(model, data, *p, 1.0, None) for p in pairs)
+    def least() -> float:
+        return min(mujoco.mj_geomDistance(model, configuration.data, *p, 1.0, None) for p in pairs)
+
+    return Peer(lambda pose: task.set_target(mink.SE3.from_matrix(pose.homogeneous)), step, least)
 
 
 def placo_peer(problem: Problem) -> Peer:
@@ -120,19 +121,23 @@ def placo_peer(problem: Problem) -> Peer:
     solver.dt = problem.dt
     solver.enable_joint_limits(True)
     solver.enable_velocity_limits(True)
-    solver.add_frame_task("tool", problem.target).configure("tool", "soft")
+    task = solver.add_frame_task("tool", np.eye(4))
+    task.configure("tool", "soft")
     avoid = solver.add_avoid_self_collisions_constraint()
     avoid.self_collisions_margin, avoid.self_collisions_trigger = _margin(problem), TRIGGER
     avoid.configure("collisions", "hard", 1.0)
     q = robot.state.q.copy()
 
-    def step(positions: np.ndarray, _last: np.ndarray) -> np.ndarray:
+    def step(positions: np.ndarray) -> np.ndarray:
         q[7:] = positions
         robot.state.q = q
         robot.update_kinematics()
         return solver.solve(False)[6:] / problem.dt
 
-    return step, lambda: min(distance.min_distance for distance in robot.distances())
+    def aim(pose: pin.SE3) -> None:
+        task.T_world_frame = pose.homogeneous
+
+    return Peer(aim, step, lambda: min(each.min_distance for each in robot.distances()))
 
 
 def _margin(problem: Problem) -> float:

@@ -84,6 +84,7 @@ def _step_rows(arm: str, case: str, share: float, rounds: int) -> Iterator[Row]:
     arrays = [(np.array(positions), np.array(last)) for positions, last in samples]
 
     def ours() -> None:
+        controller.following.reset()  # the replay jumps back, as no arm that follows would
         for positions, last in samples:
             controller.velocity = last
             controller.step(positions, DT, DT)

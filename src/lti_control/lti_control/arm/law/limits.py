@@ -63,7 +63,7 @@ class JointLimits:
 
     def set_period(self, period: float, lag: float = 0.0) -> None:
         """Prepare for steps of `period` seconds, on drives that are `lag` seconds behind."""
-        rate = 1 / max(1 / APPROACH_RATE, 2 * period, 4 * lag)
+        rate = 1 / max(1 / APPROACH_RATE, 2 * period, 5 * lag)
         if (period, rate) == (self._period, self.rate):
             return
         self._period, self.rate = period, rate

@@ -50,6 +50,7 @@ class Binding(NamedTuple):
 
 ROOM = 4.0  # rad
 GRAZE = 0.02  # a push into a wall, as a share of the joints' speed, that halts nothing
+WRIST = 0.25  # a lost direction with more turn than this per arm length is the wrist's doing
 RETURNING = 0.02  # above this share of its speed limit, a return is more than noise at a stop
 _FREE, _TOOL_SPEED = Binding(), Binding("tool_speed")
 
@@ -164,7 +165,8 @@ class ResolvedRate:
     def _along_line(self, x: Array, lost: Array) -> Array:
         """At full reach the tool stops. At a singular wrist it goes on, and its orientation gives."""
         shifts = self.task.shifts
-        self.rigid = self.task.rigid and math.hypot(*lost[:shifts]) >= math.hypot(*lost[shifts:])
+        wrist = math.hypot(*lost[shifts:]) > WRIST * math.hypot(*lost[:shifts])
+        self.rigid = self.task.rigid and not wrist
         return giving.along_line(x, shifts, self.rigid)
 
     def _arriving(self, solution: Solution, closing_rate: float) -> Array:

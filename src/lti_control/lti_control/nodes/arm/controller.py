@@ -33,7 +33,7 @@ class ArmControllerNode(ConfiguredNode):
 
     def apply(self, change: Change) -> None:
         if self.drive:
-            self.drive.retune(change.settings)
+            self.drive.use(change.settings)
             self._announce(self.drive)
         elif unchecked := NEED_THE_ARM & change.differing:
             raise ParameterError(min(unchecked), f"cannot be checked yet: {self._source.problem}")

@@ -15,8 +15,9 @@ from lti_control.nodes.arm.cell import CellTopics
 from lti_control.nodes.arm.output import JointCommands, Reports
 from lti_control.nodes.arm.targets import Targets
 from lti_control.nodes.runtime.topics import SENSOR, nanoseconds
-from lti_control.settings.arm.controller import ArmControllerSettings
+from lti_control.settings.arm.controller import ArmControllerSettings, retune
 from lti_control.settings.arm.description import Arm
+from lti_control.settings.parameters import Values
 from lti_control.supervision import timeline
 from lti_control.supervision.joint_states import JointReader, Lockstep, Pace
 from lti_control.supervision.supervisor import Order, State
@@ -28,7 +29,7 @@ _MODES = {State.STALE: "stale", State.TRIPPED: "tripped", State.DISABLED: "disab
 class Drive:
     """Any stop forgets the target. Only the configured path goes on after a gap in the states."""
 
-    def __init__(self, node: Any, arm: Arm) -> None:
+    def __init__(self, node: Any, arm: Arm, enabled: bool = True) -> None:
         """`node` is an ArmControllerNode whose settings have the arm."""
         settings = node.settings
         self.controller = settings.make()
@@ -49,10 +50,29 @@ class Drive:
         self._path_due = settings.program is not None
         self._path: Trial | None = None
         self.tap: Callable[[], None] | None = None  # called after each step, for a recorder
-        self.retune(settings)
+        self.use(settings)
+        if not enabled:
+            self.enable(False)
         node.create_subscription(JointState, "joint_states", self._on_joint_state, SENSOR)
 
-    def retune(self, settings: ArmControllerSettings) -> None:
+    @property
+    def enabled(self) -> bool:
+        return self._supervisor.state not in (State.BRAKING, State.DISABLED, State.ENDED)
+
+    @property
+    def stale(self) -> bool:
+        return not self._has_states()
+
+    def enable(self, enabled: bool) -> None:
+        if enabled:
+            self._supervisor.enable()
+        else:
+            self._supervisor.disable()
+
+    def retune(self, values: Values) -> None:
+        self.use(retune(self._node.settings, values, ()))
+
+    def use(self, settings: ArmControllerSettings) -> None:
         self.controller.law.period = self.pace.period
         self.controller.retune(settings.tuning or self.controller.law.tuning)
         self._targets.twist_watchdog.timeout = settings.twist_timeout

@@ -32,6 +32,7 @@ class Robot:
         self._model = pin.buildModelFromUrdf(str(urdf_path("six_axis")))
         self.positions = np.array(ARMS["six_axis"].bent, dtype=float)
         self.commands, self.reporting, self.stamp = [], True, lambda: self.samples * DT + 100
+        self.obeys = True
         self.samples, self.start = 0, self.tool()
         node, by_trajectory = probe.node, interface == "trajectory"
         self._publishers = [
@@ -87,6 +88,8 @@ class Robot:
 
     def _tick(self):
         self.samples += 1
+        if not self.obeys:
+            self.commands.clear()
         if self.commands and self._interface == "velocity":
             self.positions += DT * self.commands[-1]
         elif self.commands:

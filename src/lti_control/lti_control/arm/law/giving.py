@@ -48,10 +48,10 @@ def _halves(size: int, shifts: int, linear: float) -> Array:
     return W
 
 
-def slowing(wish: Array, N: Array | None, freedom: float) -> Array:
+def slowing(wish: Array, N: Array, freedom: float) -> Array:
     """The compliance that keeps the tool's direction: spare joints help, and the rest is speed."""
-    C = wish[:, None] * wish
-    return C if N is None else C + (RELIEF * freedom**2 * wish.dot(wish)) * N
+    column = wish[:, None]
+    return column.dot(column.T) + (RELIEF * freedom**2 * math.hypot(*wish.tolist()) ** 2) * N
 
 
 def sliding(
@@ -61,15 +61,16 @@ def sliding(
 
     On the way to a pose, position goes first. A twist keeps its orientation instead.
     """
-    shift, turn = math.hypot(*x[:shifts].tolist()), math.hypot(*x[shifts:].tolist())
+    parts = x.tolist()
+    shift, turn = math.hypot(*parts[:shifts]), math.hypot(*parts[shifts:])
     if to_pose:
         cost = 1e-5 + shift / (PRIORITY * (turn + 0.01 * shift) + 1e-300)
     else:
         cost = 1e-2 + shift**2 / (0.01 * turn**2 + 1e-6 * shift**2 + 1e-300)
     # inv(C) = Av' Av + cost Aw' Aw + damping I + spare N
-    weighed = A.copy()
-    weighed[shifts:] *= cost
-    H = A.T.dot(weighed) + (damping + 1e-9) * identity(A.shape[1])
+    H = (A.T * np.array([1.0] * shifts + [cost] * (len(parts) - shifts))).dot(A)
+    if damping:
+        H += (damping + 1e-9) * identity(len(H))
     if N is not None:
-        H += (SETTLING * (shift + min(cost, 1.0) * turn)) * N
+        H += (SETTLING * (shift + min(cost, 1.0) * turn) + 1e-9) * N
     return _cholesky.compute(H).solve(identity(len(H))).reshape(H.shape)

@@ -44,8 +44,8 @@ class Inverse:
         self._damping = tuning.singular_damping
         # Eigen's solvers come with Pinocchio. NumPy's are slower, and SciPy's take 25 MB.
         self._cholesky, self._eigen = eigenpy.LLT(), eigenpy.SelfAdjointEigenSolver()
-        self.damping = 0.0
-        """Of the last solution, on the first of the task's axes."""
+        self.A, self.damping = np.zeros((0, joints)), 0.0
+        """Of the last solution: S J, and the damping of the task's first axis."""
         self._entry = np.zeros(joints)  # the way by which the arm came to a singularity
         self._upper = np.triu(np.ones((joints, joints)), 1) + np.eye(joints) / 2
 
@@ -54,7 +54,8 @@ class Inverse:
 
         Without `give`, all axes give way alike near a singularity.
         """
-        A, self.damping = S.dot(J), 0.0
+        A = self.A = S.dot(J)
+        self.damping = 0.0
         size, joints = A.shape
         G = A.dot(A.T)
         if joints < size or self._cholesky.compute(G).info() != _FACTORED:
@@ -106,7 +107,7 @@ class Inverse:
         if (excess := SETTLING * math.hypot(*y.tolist())) > 1:
             damping *= min(excess, 1 / ACROSS)
             y = self._cholesky.compute(G + damping * W).solve(x)
-        self.damping = damping * W.item(0)
+        self.damping = damping * W.item(0) + 1e-12
         return y
 
     def _escape(self, J: Array, wanted: Array, S: Array, Z: Array, velocity: Array) -> Array:

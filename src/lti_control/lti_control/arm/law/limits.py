@@ -1,6 +1,7 @@
 """The joints' limits, and the rows that their speeds and ranges add to the problem."""
 
 import math
+from operator import le
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,9 @@ class Bounds(NamedTuple):
     low: Vector
     high: Vector
     stops: Stops
+
+    def hold(self, velocity: Vector) -> bool:
+        return all(map(le, self.low, velocity)) and all(map(le, velocity, self.high))
 
 
 class JointLimits:
@@ -81,14 +85,14 @@ class JointLimits:
 
     def arrival_share(self, velocity: Vector, rate: float) -> tuple[float, int]:
         """The share of a velocity that can end within velocity / rate, and the joint, or -1."""
-        share, binding = 1.0, -1
-        for joint, v in enumerate(map(abs, velocity)):
-            most = math.sqrt(self.acceleration[joint] * v / rate)
-            if self.smooth:
-                most = min(most, self._smooth_speed(joint, v / rate))
-            if share * v > most + 1e-12:
-                share, binding = most / v, joint
-        return share, binding
+        # A joint has d = v / rate to go, and can stop there at a / 2 if (share v)^2 <= a d.
+        needs = [rate * abs(v) / a for v, a in zip(velocity, self.acceleration, strict=True)]
+        if self.smooth:
+            for joint, v in enumerate(velocity):
+                most = self._smooth_speed(joint, abs(v) / rate)
+                needs[joint] = max(needs[joint], (v / (most + 1e-12)) ** 2)
+        need = max(needs)
+        return (need**-0.5, needs.index(need)) if need > 1 else (1.0, -1)
 
     def _smooth_speed(self, joint: int, way: float) -> float:
         # Braking at the jerk limit takes v sqrt(v / j). Plan for three times that.

@@ -26,8 +26,7 @@ class Rows(NamedTuple):
     h: Array
 
     def hold(self, v: Array) -> bool:
-        excess = self.G.dot(v) - self.h
-        return excess.item(excess.argmax()) <= TOLERANCE
+        return max((self.G.dot(v) - self.h).tolist()) <= TOLERANCE
 
     def join(self, other: "Rows | None") -> "Rows":
         if other is None:
@@ -39,35 +38,66 @@ def nearest(wish: Array, C: Array, rows: Rows) -> tuple[Array, int]:
     """The solution, and the row that does most to shape it: -1 if the wish meets them all."""
     G, h = rows
     ways = G.dot(C)  # how v gives way to a unit force of each row
-    P = ways.dot(G.T)
-    weights = (P.diagonal() + 1e-30) ** -0.5
-    excess = asked = G.dot(wish) - h
-    active: list[int] = []
-    forces = np.zeros(len(h))
+    P = ways.dot(G.T)  # and how each row then does
+    gives = P.diagonal().tolist()
+    v = wish
+    forces: dict[int, float] = {}
+    excess = asked = (G.dot(wish) - h).tolist()
     for _ in range(4 * len(wish)):
-        row = int(((excess - TOLERANCE) * weights).argmax())
-        if excess.item(row) <= TOLERANCE or row in active:
+        row, worst = -1, 0.0
+        for index, over in enumerate(excess):
+            if over > TOLERANCE and over * over > worst * gives[index] and index not in forces:
+                row, worst = index, over * over / (abs(gives[index]) + 1e-30)
+        if row < 0:
             break
-        active.append(row)
-        _balance(P, asked, active, forces)
-        excess = asked - P.dot(forces)
-    return wish - forces.dot(ways), active[0] if active else -1
+        forces = _balance(P, asked, {**forces, row: 0.0})
+        v = wish
+        for index, force in forces.items():
+            v = v - force * ways[index]
+        if len(forces) == len(asked):
+            break
+        excess = (G.dot(v) - h).tolist()
+    return v, next(iter(forces), -1)
 
 
-def _balance(P: Array, asked: Array, active: list[int], forces: Array) -> None:
-    """Set the forces that meet the active rows exactly, and let go of rows that would pull."""
-    while len(active) > 1:
-        block = P.take(active, 0).take(active, 1)
-        block.flat[:: len(active) + 1] *= _GIVE
-        needed = _cholesky.compute(block).solve(asked.take(active))
-        if min(needed.tolist()) > 0:
-            forces.put(active, needed)
-            return
-        # Go toward those forces until the first one is zero.
-        present = forces.take(active)
-        shares = np.where(needed > 0, np.inf, present / (abs(present - needed) + 1e-300))
-        first = int(shares.argmin())
-        forces.put(active, present + shares[first] * (needed - present))
-        forces[active.pop(first)] = 0.0
-    (row,) = active
-    forces[row] = max(asked.item(row), 0.0) / (P.item(row, row) + 1e-30)
+def slowed(wish: Array, rows: Rows) -> tuple[Array, int]:
+    """`nearest` for C = wish wish' and h >= 0, where the tightest row alone decides."""
+    share, binding = 1.0, -1
+    for row, (asked, most) in enumerate(
+        zip(rows.G.dot(wish).tolist(), rows.h.tolist(), strict=True)
+    ):
+        if share * asked > most + TOLERANCE:
+            share, binding = most / asked, row
+    return share * wish, binding
+
+
+def _balance(P: Array, asked: list[float], forces: dict[int, float]) -> dict[int, float]:
+    """The forces that meet their rows exactly, without the rows that would have to pull."""
+    while True:
+        needed = dict(zip(forces, _solve(P, asked, list(forces)), strict=True))
+        if not needed or min(needed.values()) > 0:
+            return needed
+        # Go toward those forces until the first one is zero, and let go of that row.
+        share, first = min(
+            (forces[row] / (forces[row] - force + 1e-300), row)
+            for row, force in needed.items()
+            if not force > 0
+        )
+        forces = {row: f + share * (needed[row] - f) for row, f in forces.items() if row != first}
+
+
+def _solve(P: Array, asked: list[float], active: list[int]) -> list[float]:
+    """P f = asked, over the active rows. Most steps have one or two."""
+    if len(active) < 2:
+        return [asked[row] / (abs(P.item(row, row)) + 1e-30) for row in active]
+    if len(active) == 2:
+        i, j = active
+        a, b, d = P.item(i, i) * _GIVE, P.item(i, j), P.item(j, j) * _GIVE
+        determinant = abs(a * d - b * b) + 1e-60
+        return [
+            (d * asked[i] - b * asked[j]) / determinant,
+            (a * asked[j] - b * asked[i]) / determinant,
+        ]
+    block = P.take(active, 0).take(active, 1)
+    block.flat[:: len(active) + 1] *= _GIVE
+    return _cholesky.compute(block).solve(np.array([asked[row] for row in active])).tolist()

@@ -7,6 +7,8 @@ import math
 from operator import le, mul, sub
 from typing import NamedTuple
 
+import numpy as np
+
 from lti_control.arm.kinematics.poses import Vector, advance
 from lti_control.arm.law.limits import JointLimits
 from lti_control.arrays import Array
@@ -87,22 +89,26 @@ class Ramp:
         gathering speed and on the spare joints."""
         aim, way = wanted, last
         if N is not None:
-            aim, way = (list(map(sub, v, N.dot(v).tolist())) for v in (wanted, last))
+            both = np.array((wanted, last))
+            aim, way = (both - both.dot(N)).tolist()
         had = sum(map(mul, way, aim)) / (sum(map(mul, aim, aim)) + 1e-300)
         had = min(max(had, 0.0), 1.0)
-        turn = [had * w - v for w, v in zip(aim, way, strict=True)]
+        turn = [had * w - way[joint] for joint, w in enumerate(aim)]
         rest = list(map(sub, change, turn))
         turned = gained = self._share(turn)[0]
         if self._limits.smooth:
             gained = min(turned, self._share(rest)[0])
-        for part, used, most in zip(rest, turn, self._limits.change, strict=True):
-            room = most - turned * (used if part > 0 else -used)
-            if abs(part) * gained > room:
-                gained = max(room, 0.0) / (abs(part) + 1e-300)
-        return [v + turned * t + gained * r for v, t, r in zip(last, turn, rest, strict=True)]
+        for joint, most in enumerate(self._limits.change):
+            part = rest[joint]
+            made = turned * turn[joint] + gained * part
+            if abs(made) > most and made * part > 0:
+                gained = max(gained - (abs(made) - most) / abs(part), 0.0)
+        return [v + turned * turn[joint] + gained * rest[joint] for joint, v in enumerate(last)]
 
     def _within_speed(self, velocity: Vector, last: Vector) -> Vector:
         """A joint that is too fast, as its limit was just lowered, may take its time to slow."""
+        if all(map(le, map(abs, velocity), self._limits.speed)):
+            return velocity
         for joint, most in enumerate(self._limits.speed):
             if abs(velocity[joint]) > most:
                 speed = min(abs(velocity[joint]), max(most, abs(last[joint])))

@@ -1,83 +1,56 @@
 """One step of resolved-rate control: a tool velocity in, joint velocities within limits out."""
 
 import math
-from typing import NamedTuple
-
-import numpy as np
+from operator import mul
 
 from lti_control.arm.collisions.cell import Cell
 from lti_control.arm.collisions.pairs import Pair
 from lti_control.arm.kinematics.chain import Chain
-from lti_control.arm.kinematics.poses import Pose, Vector, sizes
+from lti_control.arm.kinematics.poses import Vector
 from lti_control.arm.law import giving
-from lti_control.arm.law.inverse import Inverse, Solution
+from lti_control.arm.law.demand import ArmState, Demand
 from lti_control.arm.law.limits import Bounds, JointLimits
-from lti_control.arm.law.posture import Posture
-from lti_control.arm.law.problem import Rows, nearest
+from lti_control.arm.law.problem import nearest, slowed
 from lti_control.arm.law.ramp import Ramp
+from lti_control.arm.law.restraint import Binding, Restraint
 from lti_control.arm.law.surfaces import Surfaces, surfaces_near
 from lti_control.arm.law.task import Task
 from lti_control.arm.law.tuning import Tuning
+from lti_control.arm.law.wish import ROOM, Wisher
 from lti_control.arrays import Array
 
+__all__ = ["GRAZE", "RETURNING", "ROOM", "ArmState", "Binding", "Demand", "ResolvedRate"]
 
-class ArmState(NamedTuple):
-    """The measured joint positions, and the tool's pose and Jacobian there."""
-
-    positions: Vector
-    tool: Pose
-    J: Array
-
-
-class Demand(NamedTuple):
-    """What a goal asks of the tool in one step."""
-
-    twist: Vector  # xd' + K e in the base frame
-    closing_rate: float = 0.0  # 1/s: the twist over the distance to a point of rest, if any
-    may_slide: bool = False  # at a joint stop or a surface: get as near as possible, not stop
-    capped: bool = False  # the goal has already slowed down for the tool's speed limit
-    in_joints: bool = False  # `twist` holds joint velocities instead
-    may_skirt: bool = False  # slide along a surface, but stop at a joint stop
-
-
-class Binding(NamedTuple):
-    """The limit that holds the arm back."""
-
-    limit: str = ""  # as in the ArmStatus message
-    joint: int = -1
-    scale: float = 1.0  # the share of the demanded motion that the limits let through
-
-
-ROOM = 4.0  # rad
 GRAZE = 0.02  # a push into a wall, as a share of the joints' speed, that halts nothing
-WRIST = 0.25  # a lost direction with more turn than this per arm length is the wrist's doing
 RETURNING = 0.02  # above this share of its speed limit, a return is more than noise at a stop
-_FREE, _TOOL_SPEED = Binding(), Binding("tool_speed")
 
 
 class ResolvedRate:
-    """The wish is q' = pinv(J) x + N z. The law takes the nearest velocity that all rows allow.
+    """Takes the joint velocity that is nearest to the wish and meets the rows of every limit.
 
     Nearest means first along the walls that the goal may slide on, and then slower in the same
-    direction. The ramp leads there from the last velocity.
+    direction. Walls are joint stops and surfaces. The ramp leads there from the last velocity.
     """
 
     def __init__(self, chain: Chain, task: Task, tuning: Tuning, cell: Cell | None = None) -> None:
         self.chain, self.task, self.tuning, self.cell = chain, task, tuning, cell or Cell(chain)
-        self.limits = JointLimits(chain, tuning)
-        self.inverse = Inverse(task.rank, len(chain.names), tuning)
-        self._posture, self._ramp = Posture(chain, self.limits, tuning), Ramp(self.limits)
-        self._gentlest = 0.0 if self.limits.smooth else min(self.limits.acceleration)
-        self._rest = [0.0] * len(chain.names)
+        self.limits, self.restraint = JointLimits(chain, tuning), Restraint()
+        self.wisher = Wisher(chain, task, tuning, self.limits, self.restraint)
+        self.inverse, self._ramp = self.wisher.inverse, Ramp(self.limits)
         self._period = self._lag = math.nan
         self.prepare(0.01, 0.0)
         self.exact = True  # the last step was neither damped nor sliding
-        self.damped = False  # near a singularity, it could not be had in full
-        self.rigid = task.rigid  # the orientation could be held along a line
+        self.damped = False  # it was near a singularity
         self.returning = False  # a joint is on its way back into its range
-        self.allowed = 1.0  # the share of the last demand's speed that could be kept up
-        self.binding = _FREE
-        self.pair: Pair | None = None  # if the limit that binds is a surface
+
+    @property
+    def binding(self) -> Binding:
+        return self.restraint.binding
+
+    @property
+    def pair(self) -> Pair | None:
+        """If the limit that binds is a surface."""
+        return self.restraint.pair
 
     @property
     def period(self) -> float:
@@ -111,105 +84,56 @@ class ResolvedRate:
         """
         positions, before = commanded or arm.positions, before or last
         leads = commanded and self.chain.difference(arm.positions, commanded)
-        bounds, surfaces, braking = self.limits.bounds(positions, strain or leads), None, 0.0
+        bounds, surfaces = self.limits.bounds(positions, strain or leads), None
         if self.cell.watch.pairs:
             braking = self._ramp.time_to_rest(last, before) + self._period
-            horizon = max(1 / self.limits.rate, 1.5 * braking)
-            surfaces = surfaces_near(self.cell, arm.positions, leads, last, horizon)
-        solution, wish = self._wish(demand, arm, positions, last)
+            surfaces = surfaces_near(self.cell, arm.positions, leads, last, braking, self.limits.rate)
+
+        self.restraint.clear()
+        wish = self.wisher.wish(demand, arm, positions, last, self._period)
+        self.exact = self.wisher.solution.exact
+        self.damped = not (self.exact or demand.in_joints)
         if bounds.stops or surfaces:
-            wish = self._slide(wish, solution, demand, arm, bounds, surfaces, last)
+            wish = self._slide(wish, demand, bounds, surfaces, last)
         if not (self.exact and self.task.complete):
-            wish = self._within_tool_speed(wish, arm.J)
-        wanted = self._slow(wish, solution, bounds, surfaces, positions)
-        velocity, limit, joint = self._ramp.toward(wanted, positions, last, before, solution.null)
-        if limit:
-            self._note_ramp(velocity, wanted, limit, joint)
-            if surfaces and (overrun := surfaces.overrun(velocity, braking)) > 0:
-                braked = self._ramp.toward(self._rest.copy(), positions, last, before).velocity
-                return braked if surfaces.overrun(braked, braking) < overrun else velocity
+            wish = self.wisher.within_tool_speed(wish, arm.J)
+        wanted = self._return_to_range(self._slow(wish, bounds, surfaces, positions), bounds)
+
+        N = self.wisher.solution.null
+        velocity, limit, joint = self._ramp.toward(wanted, positions, last, before, N)
+        if not limit:
+            return velocity
+        if (share := math.hypot(*velocity) / (math.hypot(*wanted) + 1e-300)) < 0.99:
+            self.restraint.for_now(limit, joint, share)
+        # The ramp has not met the rows yet. If it would be too late for a surface, brake instead.
+        if surfaces and (overrun := surfaces.overrun(velocity)) > 0:
+            braked = self._ramp.toward([0.0] * len(last), positions, last, before).velocity
+            return braked if surfaces.overrun(braked) < overrun else velocity
         return velocity
 
     def brake(self, positions: Vector, last: Vector, before: Vector | None = None) -> Vector:
         """The next joint velocity on the way to rest; the joints all stop at the same time."""
-        self.binding, self.pair, self.allowed = _FREE, None, 1.0
+        self.restraint.clear()
         self.exact, self.damped = True, False
-        return self._ramp.toward(self._rest.copy(), positions, last, before or last).velocity
-
-    def _wish(
-        self, demand: Demand, arm: ArmState, positions: Vector, last: Vector
-    ) -> tuple[Solution, Array]:
-        """What the joints would do if they had no limits, but to stop at the goal in time."""
-        excess = 1.0 if demand.in_joints else self._excess(demand.twist)
-        self.binding = _TOOL_SPEED if demand.capped or excess > 1 else _FREE
-        self.allowed, self.pair, self.rigid = 1 / excess, None, self.task.rigid
-        if demand.in_joints:
-            solution = Solution(np.array(demand.twist), np.zeros(0), None, 0.0, False)
-        else:
-            S = self.task.rows(arm.tool)
-            x = S.dot(demand.twist) / excess if excess > 1 else S.dot(demand.twist)
-            give = self._position_first if demand.may_slide else self._along_line
-            solution = self.inverse.solve(S, arm.J, x, give)
-        self.exact, self.damped = solution.exact, not (solution.exact or demand.in_joints)
-        wish = self._arriving(solution, demand.closing_rate / excess)
-        if solution.null is not None:
-            spare = self._posture.velocity(positions, self._period, max(map(abs, last)))
-            if spare is not None:
-                spare = solution.null.dot(spare)
-                wish = wish + (spare if solution.exact else solution.freedom**2 * spare)
-        return solution, wish
-
-    def _position_first(self, x: Array, _lost: Array) -> Array:
-        return giving.position_first(x, self.task.shifts)
-
-    def _along_line(self, x: Array, lost: Array) -> Array:
-        """At full reach the tool stops. At a singular wrist it goes on, and its orientation gives."""
-        shifts = self.task.shifts
-        wrist = math.hypot(*lost[shifts:]) > WRIST * math.hypot(*lost[:shifts])
-        self.rigid = self.task.rigid and not wrist
-        return giving.along_line(x, shifts, self.rigid)
-
-    def _arriving(self, solution: Solution, closing_rate: float) -> Array:
-        """The solution's velocity, slow enough for every joint to stop at the point of rest."""
-        velocity = solution.velocity.tolist()
-        # A singularity ahead is a point of rest too. It lies about ROOM sigma away in joint space,
-        # where sigma = |q'| / |y| is the singular value along the motion.
-        speed = math.hypot(*velocity)
-        nearness = min(math.hypot(*solution.dual.tolist()), speed / self.tuning.singular_threshold)
-        closing_rate = max(closing_rate, nearness / ROOM)
-        if closing_rate * speed <= self._gentlest:
-            return solution.velocity
-        share, joint = self.limits.arrival_share(velocity, closing_rate)
-        if joint >= 0:
-            self._hold_back("acceleration", joint, share)
-        return share * solution.velocity
+        return self._ramp.toward([0.0] * len(last), positions, last, before or last).velocity
 
     def _slide(
-        self,
-        wish: Array,
-        solution: Solution,
-        demand: Demand,
-        arm: ArmState,
-        bounds: Bounds,
-        surfaces: Surfaces | None,
-        last: Vector,
+        self, wish: Array, demand: Demand, bounds: Bounds, surfaces: Surfaces | None, last: Vector
     ) -> Array:
         """The wish along the walls that the goal may slide on, or that it only grazes."""
         stops = self.limits.stop_rows(bounds.stops) if bounds.stops else None
-        walls, blocked = None, False
-        if stops and demand.may_slide:
-            walls, blocked = stops, not stops.hold(wish)
+        walls = stops if demand.may_slide else None
+        blocked = walls is not None and not walls.hold(wish)
         if surfaces and (demand.may_slide or demand.may_skirt):
             walls = surfaces.walls(last).join(walls)
             blocked = blocked or surfaces.stand_before(wish, demand.closing_rate)
         if walls and blocked:
-            slid, row = nearest(wish, self._sliding(solution, demand, arm, wish), walls)
-            pairs = surfaces.pairs if surfaces else []
-            if row < len(pairs):
-                self._meet(pairs[row], 1.0)
-            else:
-                self._hold_back("position", list(bounds.stops)[row - len(pairs)][0], 1.0)
-            wish, self.exact = slid, False
+            wish, row = nearest(wish, self.wisher.sliding(demand), walls)
+            self.exact, pairs = False, surfaces.pairs if surfaces else []
+            if row >= len(pairs):
+                self.restraint.by_joint("position", list(bounds.stops)[row - len(pairs)][0], 1.0)
+            elif row >= 0:
+                self.restraint.by_surface(pairs[row], 1.0)
         if demand.may_slide:
             return wish
         walls = surfaces.rows.join(stops) if surfaces else stops
@@ -218,56 +142,27 @@ class ResolvedRate:
         grazed = nearest(wish, giving.identity(len(wish)), walls)[0]
         return grazed if math.dist(grazed, wish) <= GRAZE * math.hypot(*wish) else wish
 
-    def _sliding(self, solution: Solution, demand: Demand, arm: ArmState, wish: Array) -> Array:
-        if demand.in_joints:
-            return giving.identity(len(wish))
-        S = self.task.rows(arm.tool)
-        return giving.sliding(
-            S.dot(arm.J),
-            self.allowed * S.dot(demand.twist),
-            self.task.shifts,
-            solution.null,
-            self.inverse.damping,
-            demand.may_slide,
-        )
-
-    def _excess(self, twist: Vector) -> float:
-        """How many times too fast a tool twist is; at least 1."""
-        linear, angular = sizes(twist)
-        tuning = self.tuning
-        return max(1.0, linear / tuning.max_linear_speed, angular / tuning.max_angular_speed)
-
-    def _within_tool_speed(self, wish: Array, J: Array) -> Array:
-        if (excess := self._excess(J.dot(wish).tolist())) == 1:
-            return wish
-        self.allowed /= excess
-        if not self.binding.limit:
-            self.binding = _TOOL_SPEED
-        return wish / excess
-
     def _slow(
-        self,
-        wish: Array,
-        solution: Solution,
-        bounds: Bounds,
-        surfaces: Surfaces | None,
-        positions: Vector,
+        self, wish: Array, bounds: Bounds, surfaces: Surfaces | None, positions: Vector
     ) -> Vector:
         """The wish within every row: the spare joints help, and then the tool slows down."""
-        rows: Rows = self.limits.rows(bounds)
-        if not rows.hold(wish) or (surfaces and not surfaces.rows.hold(wish)):
-            rows = rows.join(surfaces.rows if surfaces else None)
-            slowed, row = nearest(wish, giving.slowing(wish, solution.null, solution.freedom), rows)
-            share = min(max(float(slowed.dot(wish) / wish.dot(wish)), 0.0), 1.0)
-            count = len(positions)
-            if surfaces and row >= 2 * count:
-                self._meet(surfaces.pairs[row - 2 * count], share)
-            else:
-                bound = (bounds.high + bounds.low)[row]
-                joint = row % count
-                self._hold_back(self.limits.cause(joint, bound, positions[joint]), joint, share)
-            wish = slowed
-        return self._return_to_range(wish.tolist(), bounds)
+        asked, solution = wish.tolist(), self.wisher.solution
+        if bounds.hold(asked) and (surfaces is None or surfaces.rows.hold(wish)):
+            return asked
+        rows = self.limits.rows(bounds).join(surfaces.rows if surfaces else None)
+        if solution.null is None:
+            v, row = slowed(wish, rows)
+        else:
+            v, row = nearest(wish, giving.slowing(wish, solution.null, solution.freedom), rows)
+        velocity, count = v.tolist(), len(asked)
+        share = sum(map(mul, velocity, asked)) / (sum(map(mul, asked, asked)) + 1e-300)
+        share = min(max(share, 0.0), 1.0)
+        if surfaces and row >= 2 * count:
+            self.restraint.by_surface(surfaces.pairs[row - 2 * count], share)
+        elif row >= 0:
+            bound, joint = (bounds.high + bounds.low)[row], row % count
+            self.restraint.by_joint(self.limits.cause(joint, bound, positions[joint]), joint, share)
+        return velocity
 
     def _return_to_range(self, velocity: Vector, bounds: Bounds) -> Vector:
         self.returning = False
@@ -276,25 +171,5 @@ class ResolvedRate:
                 velocity[joint] = side * bound
             if bound < -RETURNING * self.limits.speed[joint]:
                 self.returning = True
-                self.binding = Binding("position", joint, self.binding.scale)
+                self.restraint.by_joint("position", joint, 1.0)
         return velocity
-
-    def _hold_back(self, limit: str, joint: int, share: float) -> None:
-        """Note a limit. A wall says more than any that only slows the arm, so it stays named."""
-        self.allowed *= share
-        if limit != "position" and (self.pair or self.binding.limit == "position"):
-            limit, joint = self.binding[:2]
-        else:
-            self.pair = None
-        self.binding = Binding(limit, joint, share * self.binding.scale)
-
-    def _meet(self, pair: Pair, share: float) -> None:
-        self.allowed *= share
-        self.binding, self.pair = Binding(pair.limit, -1, share * self.binding.scale), pair
-
-    def _note_ramp(self, velocity: Vector, wanted: Vector, limit: str, joint: int) -> None:
-        share = math.hypot(*velocity) / (math.hypot(*wanted) + 1e-300)
-        if share < 0.99:
-            allowed = self.allowed
-            self._hold_back(limit, joint, share)
-            self.allowed = allowed

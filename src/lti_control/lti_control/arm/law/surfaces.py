@@ -1,7 +1,7 @@
 """The rows that keep the arm off itself, the floor, obstacles and the ends of its workspace.
 
 Only the approach is limited: a gap may close at gap / horizon. Braking along the present direction
-takes at most the horizon, and so at most half of the gap.
+takes at most two thirds of the horizon, and so a third of the gap.
 """
 
 import math
@@ -25,6 +25,7 @@ class Surfaces(NamedTuple):
 
     rows: Rows
     gaps: Array  # m
+    braking: float  # s that the arm needs to come to rest
     horizon: float  # s
     pairs: list[Pair]
 
@@ -40,16 +41,20 @@ class Surfaces(NamedTuple):
         most = SLOPE * math.hypot(*last) * np.sqrt((G * G).sum(axis=1))
         return Rows(G, np.where(self.gaps < 0, np.maximum(self.gaps / self.horizon, -most), h))
 
-    def overrun(self, velocity: Vector, time_to_rest: float) -> float:
+    def overrun(self, velocity: Vector) -> float:
         """How far into a margin the arm would go, or further in, if it braked after this step."""
-        ways = self.rows.G.dot(velocity) * (0.6 * time_to_rest)
+        ways = self.rows.G.dot(velocity) * (0.6 * self.braking)
         return float((ways - np.maximum(self.gaps, 0.0)).max()) - STANDOFF
 
 
 def surfaces_near(
-    cell: Cell, positions: Vector, leads: Vector | None, last: Vector, horizon: float
+    cell: Cell, positions: Vector, leads: Vector | None, last: Vector, braking: float, rate: float
 ) -> Surfaces | None:
-    """`leads` is the way that position commands have already gone ahead of the arm."""
+    """`leads` is the way that position commands have already gone ahead of the arm.
+
+    No gap closes faster than `rate` times itself.
+    """
+    horizon = max(1 / rate, 1.5 * braking)
     ahead = horizon * np.array(last)
     near = cell.near(positions, ahead if leads is None else ahead + leads, REACH)
     if near is None:
@@ -59,4 +64,4 @@ def surfaces_near(
         gaps += np.minimum(near.gradients.dot(leads), 0.0)
     # -gradient . v <= gap / horizon - closing
     rows = Rows(-near.gradients, np.maximum(gaps / horizon - near.closing, 0.0))
-    return Surfaces(rows, gaps, horizon, near.pairs)
+    return Surfaces(rows, gaps, braking, horizon, near.pairs)

@@ -94,7 +94,7 @@ class TwistGoal:
         e = np.array(shortened(aside[:3], LEASH[0]) + shortened(aside[3:], LEASH[1]))
         xd = np.array(velocity)
         if law.damped:
-            xd *= headway(aside, velocity, law.rigid)
+            xd *= headway(aside, velocity, law.wisher.rigid)
         self.target = tool.moved(e + law.period * xd)
         return Demand((xd + law.gain * e).tolist(), may_skirt=shifting)
 
@@ -119,7 +119,7 @@ class PathGoal:
             self._time = 0.0
         else:
             self._time += elapsed
-            self._delay = max(self._delay + (1 - self._pace * law.allowed) * elapsed, 0.0)
+            self._delay = max(self._delay + (1 - self._pace * law.restraint.allowed) * elapsed, 0.0)
         K, period, time = law.gain, law.period, self._time - self._delay
         reference = self._pose(time)
         self.target = self._path.pose(self._time) if self._delay else reference
@@ -128,8 +128,8 @@ class PathGoal:
         error = law.task.error(arm.tool, reference)
         pace = 1 + min(CATCH_UP, K * self._delay)
         if law.damped or law.pair:
-            pace *= headway(across(error, ahead), ahead, law.rigid)
-            pace *= headway([e / TRAIL for e in error], ahead, law.rigid)
+            pace *= headway(across(error, ahead), ahead, law.wisher.rigid)
+            pace *= headway([e / TRAIL for e in error], ahead, law.wisher.rigid)
         self._pace = pace
         twist = [pace * step / period + K * error[axis] for axis, step in enumerate(ahead)]
         return Demand(twist, 0.0 if math.hypot(*ahead) > 1e-12 else K)

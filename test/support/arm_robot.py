@@ -23,6 +23,18 @@ def pose_message(placement):
     return pose
 
 
+def start_with_robot(probe, processes, write_config, mode="idle", sag=0.0, **parameters):
+    """Starts the controller and a robot. The long timeout is for a busy test machine."""
+    usual = {"urdf": str(urdf_path("six_axis")), "joints": ORDER, "timeout": 1.5}
+    parameters = usual | parameters
+    process = processes.node("arm_controller", write_config({"dt": DT}, arm_controller=parameters))
+    robot = Robot(probe, parameters.get("command_interface", "velocity"), sag)
+    robot.process = process
+    if mode:
+        robot.await_mode(mode)
+    return robot
+
+
 class Robot:
     """It keeps its last command. The wrist reports from a second publisher, and both scramble
     the order, add other joints and fill the unused fields with NaN."""

@@ -2,6 +2,7 @@
 
 import signal
 import time
+from functools import partial
 
 import numpy as np
 import pinocchio as pin
@@ -18,7 +19,7 @@ from std_msgs.msg import String
 from std_srvs.srv import SetBool
 
 from lti_control.nodes.runtime.topics import LATCHED, make_header
-from support.arm_robot import DT, JOINTS, ORDER, Robot, pose_message
+from support.arm_robot import DT, JOINTS, ORDER, pose_message, start_with_robot
 from support.arms import urdf_path
 
 Result = MoveThrough.Result
@@ -27,21 +28,7 @@ FAR = (0.0, 0.4, 0.0)
 
 @pytest.fixture
 def start(probe, processes, write_config):
-    """Starts the controller and a robot. The long timeout is for a busy test machine."""
-
-    def start(mode="idle", sag=0.0, **parameters):
-        usual = {"urdf": str(urdf_path("six_axis")), "joints": ORDER, "timeout": 1.5}
-        parameters = usual | parameters
-        process = processes.node(
-            "arm_controller", write_config({"dt": DT}, arm_controller=parameters)
-        )
-        robot = Robot(probe, parameters.get("command_interface", "velocity"), sag)
-        robot.process = process
-        if mode:
-            robot.await_mode(mode)
-        return robot
-
-    return start
+    return partial(start_with_robot, probe, processes, write_config)
 
 
 def moving(robot):

@@ -1,5 +1,7 @@
 """Joint targets, best-effort publishers, and a robot that does not obey."""
 
+from functools import partial
+
 import numpy as np
 import pinocchio as pin
 import pytest
@@ -9,15 +11,20 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory
 
-from support.arm_robot import DT, pose_message
+from support.arm_robot import DT, pose_message, start_with_robot
+
+
+@pytest.fixture
+def start(probe, processes, write_config):
+    return partial(start_with_robot, probe, processes, write_config)
 
 
 def says(reports, words):
     return any(words in s.message and s.level != s.OK for r in reports for s in r.status)
 
 
-def test_joints_go_to_a_posture_jog_and_refuse_nonsense(start_arm, probe):
-    robot = start_arm(twist_timeout=0.3)
+def test_joints_go_to_a_posture_jog_and_refuse_nonsense(start, probe):
+    robot = start(twist_timeout=0.3)
     goal = robot.positions + [0.3, 0, 0, 0, -0.2, 0]
     message = JointState(name=["joint_5", "joint_1"], position=goal[[4, 0]].tolist())
     publisher = robot.send("target_joints", message)
@@ -34,8 +41,8 @@ def test_joints_go_to_a_posture_jog_and_refuse_nonsense(start_arm, probe):
     np.testing.assert_allclose(robot.positions[:5], goal[:5], atol=1e-4)
 
 
-def test_a_pose_counts_once_whatever_its_publishers_reliability(start_arm, probe):
-    robot, step = start_arm(), pin.SE3(np.eye(3), np.array([0, 0, 0.05]))
+def test_a_pose_counts_once_whatever_its_publishers_reliability(start, probe):
+    robot, step = start(), pin.SE3(np.eye(3), np.array([0, 0, 0.05]))
     reliable = probe.publisher("target_pose", PoseStamped, readers=2)
     message = PoseStamped(pose=pose_message(step))
     message.header.frame_id = "tool0"
@@ -47,8 +54,8 @@ def test_a_pose_counts_once_whatever_its_publishers_reliability(start_arm, probe
 
 
 @pytest.mark.parametrize("interface", ["velocity", "trajectory"])
-def test_a_stopped_robot_trips_the_controller_until_a_new_target(start_arm, probe, interface):
-    robot = start_arm(command_interface=interface, max_linear_speed=0.1)
+def test_a_stopped_robot_trips_the_controller_until_a_new_target(start, probe, interface):
+    robot = start(command_interface=interface, max_linear_speed=0.1)
     reports = probe.listen("/diagnostics", DiagnosticArray)
     robot.send_pose(robot.shifted(0, 0.4, 0))
     probe.wait(lambda: robot.error(robot.start) > 0.02)
@@ -62,8 +69,8 @@ def test_a_stopped_robot_trips_the_controller_until_a_new_target(start_arm, prob
     probe.wait(lambda: robot.error(robot.start) < 1e-3)
 
 
-def test_a_configured_path_waits_for_a_robot_that_listens_but_does_not_obey(start_arm, probe):
-    robot = start_arm(None, command_interface="position", **{"path.type": "circle"})
+def test_a_configured_path_waits_for_a_robot_that_listens_but_does_not_obey(start, probe):
+    robot = start(None, command_interface="position", **{"path.type": "circle"})
     robot.obeys = False
     probe.wait(lambda: "the path waits at its start" in robot.process.output)
     robot.await_samples(100)
@@ -73,8 +80,8 @@ def test_a_configured_path_waits_for_a_robot_that_listens_but_does_not_obey(star
     assert max(status.position_error for status in robot.statuses) < 0.02
 
 
-def test_a_streamed_trajectory_begins_where_the_last_one_has_got_to(start_arm, probe):
-    robot = start_arm(command_interface="trajectory", max_linear_speed=0.1)
+def test_a_streamed_trajectory_begins_where_the_last_one_has_got_to(start, probe):
+    robot = start(command_interface="trajectory", max_linear_speed=0.1)
     messages = probe.listen("joint_trajectory", JointTrajectory)
     robot.send_pose(robot.shifted(0, 0.2, 0))
     probe.wait(lambda: len(messages) > 40)

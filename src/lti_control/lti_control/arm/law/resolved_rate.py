@@ -87,7 +87,9 @@ class ResolvedRate:
         bounds, surfaces = self.limits.bounds(positions, strain or leads), None
         if self.cell.watch.pairs:
             braking = self._ramp.time_to_rest(last, before) + self._period
-            surfaces = surfaces_near(self.cell, arm.positions, leads, last, braking, self.limits.rate)
+            surfaces = surfaces_near(
+                self.cell, arm.positions, leads, last, braking, self.limits.rate
+            )
 
         self.restraint.clear()
         wish = self.wisher.wish(demand, arm, positions, last, self._period)

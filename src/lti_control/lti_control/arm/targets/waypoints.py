@@ -75,7 +75,9 @@ class WaypointGoal:
         along = [whole - part for whole, part in zip(error, aside, strict=True)]
         shift, turn = sizes(along)
         rate = 1 / max(1 / K, shift / tuning.max_linear_speed, turn / tuning.max_angular_speed)
-        share = max(headway(aside, self._line, law.wisher.rigid), 0.0 if law.damped or law.pair else CRAWL)
+        share = max(
+            headway(aside, self._line, law.wisher.rigid), 0.0 if law.damped or law.pair else CRAWL
+        )
         twist = [share * rate * a + K * b for a, b in zip(along, aside, strict=True)]
         return Demand(twist, share * rate, capped=rate < 0.999 * K)
 

@@ -72,7 +72,8 @@ class Rig:
     """A controller on a simulated arm. `run` fails as soon as a command breaks a limit."""
 
     def __init__(self, arm, start=None, *, dt=0.002, interface="velocity", axes=None,
-                 about_tool=False, lag=0.0, noise=0.0, dead_time=0.0, layout=None, **tuning):  # fmt: skip
+                 about_tool=False, lag=0.0, noise=0.0, dead_time=0.0, layout=None,
+                 **tuning):  # fmt: skip
         self.chain = load_chain(arm) if isinstance(arm, str) else arm
         start = [float(q) for q in (ARMS[arm].bent if start is None else start)]
         self.task = Task(self.chain, axes, about_tool)

@@ -139,9 +139,14 @@ class Ramp:
         side = math.copysign(1, v + a * easing / 2)
         gaining = side * a > 0
         peak = side * v + abs(a) * easing / 2
-        if gaining and peak - abs(change) / 2 > limits.speed[joint] + 1e-12:
-            return False
+        if gaining:
+            # The steps that follow add change - unit, change - 2 unit and so on.
+            steps = math.floor(easing / self.period)
+            unit = min(limits.jerk[joint] * self.period**2, abs(change))
+            added = steps * (abs(change) - (steps + 1) * unit / 2)
+            if side * v + added > limits.speed[joint] + 1e-12:
+                return False
         way = peak * (self.period + limits.time_to_stop(joint, peak) / 2)
         way += peak * easing if gaining else -side * v * easing
         room = limits.upper[joint] - position if side > 0 else position - limits.lower[joint]
-        return way <= room or side * v <= 0 and not gaining
+        return way <= max(room, 0.0)

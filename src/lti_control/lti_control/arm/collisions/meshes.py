@@ -55,6 +55,14 @@ def _collada_unit(content: bytes) -> float:
 
 
 def _pieces(triangles: Array, outline: Array) -> list[Solid]:
+    """None where Qhull fails on a sliver; then the whole hull serves."""
+    try:
+        return _cut(triangles, outline)
+    except RuntimeError:
+        return []
+
+
+def _cut(triangles: Array, outline: Array) -> list[Solid]:
     """Cut the mesh into slabs across its length, and join those whose hull gains least volume."""
     from scipy.spatial import ConvexHull  # slow to import, and often not needed
 

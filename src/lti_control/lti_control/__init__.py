@@ -1,6 +1,6 @@
 """State-space and Cartesian arm control for ROS 2.
 
-`place` and `lqr` load on first use: the entry points limit the BLAS threads before NumPy loads.
+The functions load on first use: the entry points limit the BLAS threads before NumPy loads.
 """
 
 import sys
@@ -13,12 +13,17 @@ from lti_control.released import ReleasedPaths
 if TYPE_CHECKING:
     from lti_control.design.placement import place
     from lti_control.design.riccati import lqr
+    from lti_control.reports.identify.run import identify_model
 
-__all__ = ["ControlError", "lqr", "place"]
+__all__ = ["ControlError", "identify_model", "lqr", "place"]
 
 sys.meta_path.append(ReleasedPaths())
 
-_MODULES = {"place": "lti_control.design.placement", "lqr": "lti_control.design.riccati"}
+_MODULES = {
+    "place": "lti_control.design.placement",
+    "lqr": "lti_control.design.riccati",
+    "identify_model": "lti_control.reports.identify.run",
+}
 
 
 def __getattr__(name: str) -> Any:

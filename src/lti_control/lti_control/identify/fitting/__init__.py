@@ -1,0 +1,1 @@
+"""The estimation itself, on signals scaled to unit variance."""

@@ -1,0 +1,1 @@
+"""Tables and bags as people have them, to signals on one even grid."""

@@ -24,8 +24,10 @@ _COMMANDS = {
     "view": "Show running nodes in a browser, and tune them.",
     "examples": "List the shipped configs, or copy one out to edit.",
     "linearize": "Turn a URDF and an equilibrium into a config.",
+    "identify": "Turn a recording into a model, and a config with a cautious loop.",
+    "excite": "Drive a config's robot with a test signal, and record it.",
 }
-_TALK_TO_ROS = ("run", "tune", "view")
+_TALK_TO_ROS = ("run", "tune", "view", "excite")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -95,7 +95,7 @@ class Controller:
         if self._error is not None and self._integrating:
             old = self._bias
             self._bias = y[self._outputs] - self._tracked_value(self._signal, self._acted)
-            self._bias -= self._tracked_angles * whole_turns(self._bias)
+            self._bias -= np.where(self._tracked_angles, whole_turns(self._bias), 0.0)
             if held or self._held:
                 self._bridge(y, held, old)
 
@@ -200,7 +200,7 @@ class Controller:
                 jump = ahead[0] - self._tracked_value(self._signal, self._acting)
             else:
                 jump = ahead[0] - self._ahead[0] - samples * dt / 2 * (ahead[1] + self._ahead[1])
-            jump -= self._tracked_angles * whole_turns(jump)
+            jump -= np.where(self._tracked_angles, whole_turns(jump), 0.0)
             self._integral -= self._reference_gain.dot(jump)
         self._ahead[:], self.reference, self._motion = ahead, now[0], now
 

@@ -36,7 +36,7 @@ class HeldReadings:
         """
         is_held = np.array([output in held for output in self._outputs])
         grown = y - self._expected - old
-        grown -= self._angles * whole_turns(grown)
+        grown -= np.where(self._angles, whole_turns(grown), 0.0)
         missed = np.where(is_held, 0.0, grown * self._ages / 2)
         self._ages, self._expected = np.where(is_held, self._ages + 1, 0.0), expected
         return np.where(is_held, old, new), missed

@@ -21,7 +21,7 @@ class Travel:
         self._rates = drift.rates
         self._push = _push(law, drift)
         self._absorb = np.linalg.pinv(self._push)
-        self.per_jump = -self._absorb @ (law.F[:, : len(self._r0)] * drift.speeds)
+        self.per_jump = -self._absorb @ np.where(drift.speeds, law.F[:, : len(self._r0)], 0.0)
         """What a jump in r adds to p, so that the input does not jump."""
         self.anchor()
 

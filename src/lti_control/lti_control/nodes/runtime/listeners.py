@@ -15,7 +15,7 @@ _ASKING_PERIOD, _ANSWER_TIME = 0.05, 1.0
 
 
 class Listeners:
-    """`ours` holds the names of the nodes in this namespace that are no robot, and may be added to."""
+    """`ours` names the nodes in this namespace that are no robot, and may be added to."""
 
     def __init__(self, node: Node, publishers: Sequence[Publisher]) -> None:
         self._node, self._publishers = node, publishers

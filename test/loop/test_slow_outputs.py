@@ -91,3 +91,14 @@ def test_integrators_keep_their_poles_and_still_remove_a_load(write_config):
         integrating_run(write_config, 1, 0)
     )
     assert integrating_run(write_config, 20, 2)[-100:] == pytest.approx(1, abs=2e-3)
+
+
+def test_a_sensor_of_the_same_rate_that_arrives_in_any_order_is_not_slow():
+    readings, rng, was_late = ReadingPeriods(2), np.random.default_rng(0), False
+    for is_late in rng.random(5000) < 0.5:
+        readings.note([1] if is_late and not was_late else [])
+        was_late = is_late
+        assert readings.periods() == (1, 1)
+    for k in range(60):
+        readings.note([1] if k % 2 else [])
+    assert readings.periods() == (1, 2)

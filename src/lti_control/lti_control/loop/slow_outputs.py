@@ -21,7 +21,8 @@ from lti_control.loop.system import System
 
 _CAUGHT_UP = 1e-10
 _MOST_SAMPLES = 4000
-_GAPS_KEPT = 5
+_GAPS_KEPT = 24
+_LATEST_GAPS = 5
 
 
 class SlowGains:
@@ -103,4 +104,10 @@ class ReadingPeriods:
 
     def periods(self) -> tuple[int, ...]:
         """A reading that is lost now and then does not count."""
-        return tuple(map(median_low, self._gaps))
+        return tuple(_period(list(gaps)) for gaps in self._gaps)
+
+
+def _period(gaps: list[int]) -> int:
+    usual = median_low(gaps[-_LATEST_GAPS:])
+    # A sensor of the loop's own rate leaves a gap of 2 whenever it falls just behind the first.
+    return min(*gaps, 2) if usual == 2 else usual

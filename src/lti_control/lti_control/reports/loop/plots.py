@@ -32,7 +32,7 @@ def plot_run(loop: LoopSettings, rows: Array, path: str | Path, title: str) -> N
     panels = figure.subplots(3 if driven else 2, 1, sharex=True)
     # The tracking laws' references are for states, not for outputs.
     of_states = loop.controller is not None and loop.controller.law.tracked.outputs is None
-    _draw(panels[0], columns, "state", "estimate", *["reference"] * of_states)
+    _draw(panels[0], columns, "state", "estimate", *(("reference",) if of_states else ()))
     _draw(panels[1], columns, "output", *(() if of_states else ("reference",)))
     if driven:
         _draw(panels[2], columns, "input")

@@ -41,7 +41,7 @@ FORWARDS: dict[str, tuple[str, ...]] = {
     "nodes.arm_action": ("nodes.arm.action",),
     "nodes.arm_controller": ("nodes.arm.controller",),
     "nodes.arm_drive": ("nodes.arm.drive",),
-    "nodes.arm_messages": ("nodes.arm.messages",),
+    "nodes.arm_messages": ("nodes.arm.messages", "released.arm_messages"),
     "nodes.arm_output": ("released.arm_output", "nodes.arm.output"),
     "nodes.arm_plant": ("nodes.simulators.arm_plant",),
     "nodes.arm_targets": ("nodes.arm.targets",),

@@ -199,9 +199,12 @@ class _Twins:
         self._unpaired: list[deque[Any]] = [deque(maxlen=2 * RELIABLE.depth) for _ in range(2)]
 
     def receive(self, side: int, message: Any) -> None:
+        """Side 0 is the reliable subscription."""
         if message in self._unpaired[1 - side]:
             self._unpaired[1 - side].remove(message)
         else:
+            if side == 0:  # it may be an older one that came late; the newer must count again
+                self._unpaired[1].clear()
             self._unpaired[side].append(message)
             self._receive(message)
 

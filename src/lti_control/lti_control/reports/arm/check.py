@@ -125,7 +125,7 @@ def _design_warnings(offline: Offline) -> Iterator[str]:
     if unstated and not values.given("max_joint_speed"):
         yield f"no velocity limit is given for {', '.join(unstated)}; {UNSTATED_SPEED:g} is used"
     if not offline.arm.chain.knows(frame := values["twist_frame"] or ""):
-        yield f"twist_frame {frame!r} is fixed to neither the base nor the tool, so it must be in TF"
+        yield f"twist_frame {frame!r} is fixed to neither the base nor the tool, so it needs TF"
     if values.given("posture") and task.rank == len(offline.arm.joints):
         yield "posture has no effect, as the task leaves no joint spare"
     # s (delay s + 1) + K has a damping ratio of 0.7 at K delay = 0.5.

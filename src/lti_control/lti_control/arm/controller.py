@@ -123,14 +123,17 @@ class ArmController:
         """
         self.observe(measured)
         law, goal, command = self.law, self.goal, self._command
-        law.prepare(period, 0.0 if command else self.following.lag)
+        lag = 0.0 if command else self.following.lag
+        law.prepare(period, lag)
         self._since_pose += elapsed
         demand = None if goal is None else goal.demand(self.arm, law, elapsed)
-        self.fault = self._judge(demand, elapsed)
+        if demand is None:
+            self.following.excuse()
+        self.fault = self._judge(demand) if self.following.add(self.velocity, elapsed) else ""
         if self.fault:
             return self._give_up()
         commanded = strain = None
-        unlagged = None if command else self._unlagged(period)
+        unlagged = self._unlagged(lag, period) if lag else None
         if demand is None:
             self.goal = None
         if command:
@@ -141,7 +144,10 @@ class ArmController:
         if demand is None:
             velocity = law.brake(commanded or measured, self.velocity, self._before)
         else:
-            arm = self._as_commanded(commanded or unlagged)
+            arm = self.arm
+            if origin := commanded or unlagged:
+                # The step begins where the commands are, so theirs is the Jacobian to keep a line.
+                arm = ArmState(measured, arm.tool, law.task.kinematics(origin)[1])
             velocity = law.step(demand, arm, commanded, self.velocity, self._before, strain)
         if not math.isfinite(sum(velocity)):
             self.fault = "the law has no finite answer"
@@ -149,10 +155,8 @@ class ArmController:
         self._before, self.velocity = self.velocity, velocity
         return command.advance(commanded, velocity, period) if command and commanded else velocity
 
-    def _unlagged(self, period: float) -> Vector | None:
-        """Where velocity drives would be by now if they did not lag; None if they do not."""
-        if not (lag := self.following.lag):
-            return None
+    def _unlagged(self, lag: float, period: float) -> Vector:
+        """Where velocity drives would be by now if they did not lag."""
         kept = math.exp(-period / lag)
         self._owed = [
             kept * owed + (1 - kept) * lag * v
@@ -160,18 +164,8 @@ class ArmController:
         ]
         return advance(self.arm.positions, self._owed, 1.0)
 
-    def _as_commanded(self, commanded: Vector | None) -> ArmState:
-        """A step begins where the commands are, so the Jacobian that keeps a line is theirs."""
-        if commanded is None:
-            return self.arm
-        return ArmState(self.arm.positions, self.arm.tool, self.law.task.kinematics(commanded)[1])
-
-    def _judge(self, demand: Demand | None, elapsed: float) -> str:
+    def _judge(self, demand: Demand | None) -> str:
         following, law = self.following, self.law
-        if demand is None:
-            following.excuse()
-        if not following.add(self.velocity, elapsed):
-            return ""
         if self._command:
             return following.judge(self.arm.positions, self._command.straining, False)
         closing = demand is not None and demand.closing_rate > 0.99 * law.gain

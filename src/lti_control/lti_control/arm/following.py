@@ -41,9 +41,10 @@ class Following:
         self._commands: list[Vector] = []
         self._durations: list[float] = []
         self._time, self._excused = 0.0, True
-        self._slowest, self._owed, self._made, self._waited, self._strayed, zero = np.zeros(
-            (6, *self._sides.shape)
-        )
+        self._slowest, self._strayed, zero = np.zeros((3, *self._sides.shape))
+        # Since a joint last made headway: the way that it was asked to go, has gone, and the time
+        self._debts = np.zeros((3, *self._sides.shape))
+        self._owed, self._made, self._waited = self._debts
         self._asked, self._moved = deque([zero], DEAD_SAMPLES + 1), zero
 
     def excuse(self) -> None:
@@ -79,7 +80,7 @@ class Following:
         self._expect(asked, time)
         self._moved = moved
         if excused:
-            self._owed[:] = self._made[:] = self._waited[:] = self._strayed[:] = 0.0
+            self._debts[:] = self._strayed[:] = 0.0
             return ""
         return self._astray(moved, time) or ("" if settled else self._stalled(moved, time))
 
@@ -101,12 +102,12 @@ class Following:
         self._waited += time
         answered = self._made >= np.maximum(HEADWAY * self._owed, 0.1 * OWED)
         clear = answered | (self._slowest <= DRIFT)
-        self._owed[clear] = self._made[clear] = self._waited[clear] = 0.0
+        self._debts[:, clear] = 0.0
         stalled = (self._owed > OWED) & (self._waited > PATIENCE)
         return self._blame(stalled, "does not move as commanded")
 
     def _blame(self, faults: Array, fault: str) -> str:
-        if not faults.any():
+        if not np.count_nonzero(faults):
             return ""
         joint = self._chain.names[faults.any(axis=0).argmax()]
         return f"the arm does not follow its commands: {joint} {fault}"

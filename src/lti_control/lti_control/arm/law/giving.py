@@ -73,4 +73,5 @@ def sliding(
         H += (damping + 1e-9) * identity(len(H))
     if N is not None:
         H += (SETTLING * (shift + min(cost, 1.0) * turn) + 1e-9) * N
-    return _cholesky.compute(H).solve(identity(len(H))).reshape(H.shape)
+    C = _cholesky.compute(H).solve(identity(len(H)))
+    return C if C.ndim == 2 else C[:, None]

@@ -1,7 +1,7 @@
 """The joints' limits, and the rows that their speeds and ranges add to the problem."""
 
 import math
-from operator import le
+from operator import le, sub, truediv
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from lti_control.arm.kinematics.chain import Chain
 from lti_control.arm.kinematics.poses import Vector
 from lti_control.arm.law.problem import Rows
 from lti_control.arm.law.tuning import Tuning
+from lti_control.arrays import Array
 
 UNSTATED_SPEED = 1.0  # rad/s or m/s, for a joint whose URDF gives no velocity limit
 RAMP_TIME = 0.1  # s to the URDF's velocity limit, where no acceleration limit is given
@@ -35,6 +36,10 @@ class Bounds(NamedTuple):
     def hold(self, velocity: Vector) -> bool:
         return all(map(le, self.low, velocity)) and all(map(le, velocity, self.high))
 
+    def pushed(self, velocity: Vector) -> bool:
+        """Whether a velocity goes into a stop."""
+        return any(side * velocity[j] > max(most, 1e-10) for (j, side), most in self.stops.items())
+
 
 class JointLimits:
     """Position, velocity, acceleration and jerk limits, and how far a position command may lead.
@@ -59,9 +64,10 @@ class JointLimits:
         leads = [0.03 if joint.kind == "prismatic" else 0.1 for joint in joints]
         self.lead = tuning.command_lead or leads
         self.stopping_time = max(self.time_to_stop(*each) for each in enumerate(self.speed))
-        self._free = Bounds([-speed for speed in self.speed], self.speed, {})
+        self._backward = [-speed for speed in self.speed]
         self._sides = np.vstack([np.eye(len(joints)), -np.eye(len(joints))])
         self._free_rows = Rows(self._sides, np.array(self.speed * 2))
+        self._stop_sides: dict[tuple[tuple[int, int], ...], Array] = {}
         self._period = self.rate = math.nan
         self.set_period(0.01)
 
@@ -86,13 +92,13 @@ class JointLimits:
     def arrival_share(self, velocity: Vector, rate: float) -> tuple[float, int]:
         """The share of a velocity that can end within velocity / rate, and the joint, or -1."""
         # A joint has d = v / rate to go, and can stop there at a / 2 if (share v)^2 <= a d.
-        needs = [rate * abs(v) / a for v, a in zip(velocity, self.acceleration, strict=True)]
+        needs = list(map(truediv, map(abs, velocity), self.acceleration))
         if self.smooth:
             for joint, v in enumerate(velocity):
                 most = self._smooth_speed(joint, abs(v) / rate)
-                needs[joint] = max(needs[joint], (v / (most + 1e-12)) ** 2)
+                needs[joint] = max(needs[joint], (v / (most + 1e-12)) ** 2 / rate)
         need = max(needs)
-        return (need**-0.5, needs.index(need)) if need > 1 else (1.0, -1)
+        return ((rate * need) ** -0.5, needs.index(need)) if rate * need > 1 else (1.0, -1)
 
     def _smooth_speed(self, joint: int, way: float) -> float:
         # Braking at the jerk limit takes v sqrt(v / j). Plan for three times that.
@@ -100,7 +106,7 @@ class JointLimits:
 
     def bounds(self, positions: Vector, leads: Vector | None) -> Bounds:
         """The bounds at `positions`. If those are commands, they lead the arm by `leads`."""
-        low, high, stops = self._free.low.copy(), self.speed.copy(), {}
+        low, high, stops = self._backward.copy(), self.speed.copy(), {}
         for joint, (start, end) in enumerate(self.clear):
             position = positions[joint]
             if position > end:
@@ -119,17 +125,23 @@ class JointLimits:
             low[joint] = max(low[joint], -self._braking(joint, lead + ahead, 0.5 / self._period))
         return Bounds(low, high, stops)
 
+    def roomy(self, bounds: Bounds, velocity: Vector) -> bool:
+        """Whether no joint can reach its bounds in one step from this velocity."""
+        rooms = map(min, map(sub, bounds.high, velocity), map(sub, velocity, bounds.low))
+        return all(map(le, self.change, rooms))
+
     def rows(self, bounds: Bounds) -> Rows:
         """A row for each joint's highest velocity, then one for each joint's lowest."""
-        if bounds == self._free:
+        if bounds.high == self.speed and bounds.low == self._backward:
             return self._free_rows
         return Rows(self._sides, np.array(bounds.high + [-low for low in bounds.low]))
 
     def stop_rows(self, stops: Stops) -> Rows:
         """A row for each joint that is at a stop."""
-        count = len(self.speed)
-        sides = [joint if side > 0 else count + joint for joint, side in stops]
-        return Rows(self._sides.take(sides, 0), np.array([max(b, 0.0) for b in stops.values()]))
+        if (G := self._stop_sides.get(which := tuple(stops))) is None:
+            rows = [joint if side > 0 else len(self.speed) + joint for joint, side in which]
+            G = self._stop_sides[which] = self._sides.take(rows, 0)
+        return Rows(G, np.array([max(bound, 0.0) for bound in stops.values()]))
 
     def _approach(self, joint: int, room: float) -> float:
         """The highest speed toward a stop that is `room` away; negative beyond it."""

@@ -38,6 +38,11 @@ def nearest(wish: Array, C: Array, rows: Rows) -> tuple[Array, int]:
     """The solution, and the row that does most to shape it: -1 if the wish meets them all."""
     G, h = rows
     ways = G.dot(C)  # how v gives way to a unit force of each row
+    if len(h) == 1:
+        over = G.dot(wish).item() - h.item()
+        if over <= TOLERANCE:
+            return wish, -1
+        return wish - over / (abs(G.dot(ways[0]).item()) + 1e-30) * ways[0], 0
     P = ways.dot(G.T)  # and how each row then does
     gives = P.diagonal().tolist()
     v = wish
@@ -50,12 +55,10 @@ def nearest(wish: Array, C: Array, rows: Rows) -> tuple[Array, int]:
                 row, worst = index, over * over / (abs(gives[index]) + 1e-30)
         if row < 0:
             break
-        forces = _balance(P, asked, {**forces, row: 0.0})
+        forces = _balance(P, asked, {**forces, row: 0.0}) if forces else {row: worst / asked[row]}
         v = wish
         for index, force in forces.items():
             v = v - force * ways[index]
-        if len(forces) == len(asked):
-            break
         excess = (G.dot(v) - h).tolist()
     return v, next(iter(forces), -1)
 

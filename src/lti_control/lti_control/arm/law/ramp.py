@@ -4,7 +4,7 @@ All joints make the same share of their change, so the tool keeps its direction.
 """
 
 import math
-from operator import le, mul, sub
+from operator import le, mul, sub, truediv
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +58,7 @@ class Ramp:
         """How long the arm takes to brake along its direction."""
         limits = self._limits
         if not limits.smooth:
-            return max([abs(v) / a for v, a in zip(last, limits.acceleration, strict=True)])
+            return max(map(truediv, map(abs, last), limits.acceleration))
         longest = 0.0
         for joint, (v, jerk) in enumerate(zip(last, limits.jerk, strict=True)):
             gain = max(0.0, math.copysign(1, v) * (v - before[joint]) / self.period)
@@ -68,13 +68,12 @@ class Ramp:
 
     def _share(self, change: Vector) -> tuple[float, int]:
         """How much of a change this step may make, and the joint that decides so, or -1."""
-        share, binding, most = 1.0, -1, self._limits.change
+        most = self._limits.change
         if self._limits.smooth:
-            most = [self._eased(joint, abs(part), EASING) for joint, part in enumerate(change)]
-        for joint, part in enumerate(change):
-            if abs(part) * share > most[joint]:
-                share, binding = most[joint] / abs(part), joint
-        return share, binding
+            most = [self._eased(j, abs(part), EASING) + 1e-300 for j, part in enumerate(change)]
+        needs = list(map(truediv, map(abs, change), most))
+        need = max(needs)
+        return (1 / need, needs.index(need)) if need > 1 else (1.0, -1)
 
     def _eased(self, joint: int, rest: float, easing: float) -> float:
         """The largest change after which the acceleration can end within `rest` of velocity."""

@@ -99,7 +99,8 @@ class ResolvedRate:
             wish = self._slide(wish, demand, bounds, surfaces, last)
         if not (self.exact and self.task.complete):
             wish = self.wisher.within_tool_speed(wish, arm.J)
-        wanted = self._return_to_range(self._slow(wish, bounds, surfaces, positions), bounds)
+        wanted = self._slow(wish, bounds, surfaces, positions, last)
+        self.returning = bool(bounds.stops) and self._return_to_range(wanted, bounds)
 
         N = self.wisher.solution.null
         velocity, limit, joint = self._ramp.toward(wanted, positions, last, before, N)
@@ -125,7 +126,7 @@ class ResolvedRate:
         """The wish along the walls that the goal may slide on, or that it only grazes."""
         stops = self.limits.stop_rows(bounds.stops) if bounds.stops else None
         walls = stops if demand.may_slide else None
-        blocked = walls is not None and not walls.hold(wish)
+        blocked = walls is not None and bounds.pushed(wish.tolist())
         if surfaces and (demand.may_slide or demand.may_skirt):
             walls = surfaces.walls(last).join(walls)
             blocked = blocked or surfaces.stand_before(wish, demand.closing_rate)
@@ -145,14 +146,20 @@ class ResolvedRate:
         return grazed if math.dist(grazed, wish) <= GRAZE * math.hypot(*wish) else wish
 
     def _slow(
-        self, wish: Array, bounds: Bounds, surfaces: Surfaces | None, positions: Vector
+        self,
+        wish: Array,
+        bounds: Bounds,
+        surfaces: Surfaces | None,
+        positions: Vector,
+        last: Vector,
     ) -> Vector:
         """The wish within every row: the spare joints help, and then the tool slows down."""
         asked, solution = wish.tolist(), self.wisher.solution
         if bounds.hold(asked) and (surfaces is None or surfaces.rows.hold(wish)):
             return asked
         rows = self.limits.rows(bounds).join(surfaces.rows if surfaces else None)
-        if solution.null is None:
+        # The spare joints are of no use while every joint is still well within its bounds.
+        if solution.null is None or (surfaces is None and self.limits.roomy(bounds, last)):
             v, row = slowed(wish, rows)
         else:
             v, row = nearest(wish, giving.slowing(wish, solution.null, solution.freedom), rows)
@@ -166,12 +173,13 @@ class ResolvedRate:
             self.restraint.by_joint(self.limits.cause(joint, bound, positions[joint]), joint, share)
         return velocity
 
-    def _return_to_range(self, velocity: Vector, bounds: Bounds) -> Vector:
-        self.returning = False
+    def _return_to_range(self, velocity: Vector, bounds: Bounds) -> bool:
+        """Send the joints that are beyond a stop back. True if that is more than noise."""
+        returning = False
         for (joint, side), bound in bounds.stops.items():
             if side * velocity[joint] > bound:
                 velocity[joint] = side * bound
             if bound < -RETURNING * self.limits.speed[joint]:
-                self.returning = True
+                returning = True
                 self.restraint.by_joint("position", joint, 1.0)
-        return velocity
+        return returning

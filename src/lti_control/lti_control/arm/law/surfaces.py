@@ -11,7 +11,7 @@ import numpy as np
 
 from lti_control.arm.collisions.cell import Cell
 from lti_control.arm.collisions.pairs import Pair
-from lti_control.arm.kinematics.poses import Vector
+from lti_control.arm.kinematics.poses import Vector, advance
 from lti_control.arm.law.problem import Rows
 from lti_control.arrays import Array
 
@@ -24,27 +24,31 @@ class Surfaces(NamedTuple):
     """A row for each near pair. Rest meets them all, so no surface ever asks for motion."""
 
     rows: Rows
-    gaps: Array  # m
+    gaps: Vector  # m
     braking: float  # s that the arm needs to come to rest
     horizon: float  # s
     pairs: list[Pair]
 
     def stand_before(self, wish: Array, closing_rate: float) -> bool:
         """Whether one is in the way of a motion that ends after 1 / closing_rate at this speed."""
-        return not Rows(self.rows.G, self.rows.h * max(1.0, closing_rate * self.horizon)).hold(wish)
+        reach = max(1.0, closing_rate * self.horizon)
+        return not self.rows.hold(wish if reach == 1 else wish / reach)
 
     def walls(self, last: Vector) -> Rows:
         """The rows to slide along. They make good what a curved surface has taken of the margin."""
-        G, h = self.rows
-        if self.gaps.item(self.gaps.argmin()) >= 0:
+        if min(self.gaps) >= -STANDOFF / 2:
             return self.rows
-        most = SLOPE * math.hypot(*last) * np.sqrt((G * G).sum(axis=1))
-        return Rows(G, np.where(self.gaps < 0, np.maximum(self.gaps / self.horizon, -most), h))
+        G, h, speed = self.rows.G, self.rows.h.copy(), math.hypot(*last)
+        for row, gap in enumerate(self.gaps):
+            if gap < -STANDOFF / 2:
+                most = SLOPE * speed * math.hypot(*G[row].tolist())
+                h[row] = max((gap + STANDOFF / 2) / self.horizon, -most)
+        return Rows(G, h)
 
     def overrun(self, velocity: Vector) -> float:
         """How far into a margin the arm would go, or further in, if it braked after this step."""
-        ways = self.rows.G.dot(velocity) * (0.6 * self.braking)
-        return float((ways - np.maximum(self.gaps, 0.0)).max()) - STANDOFF
+        approaches = zip(self.rows.G.dot(velocity).tolist(), self.gaps, strict=True)
+        return max(0.6 * self.braking * v - max(gap, 0.0) for v, gap in approaches) - STANDOFF
 
 
 def surfaces_near(
@@ -55,13 +59,12 @@ def surfaces_near(
     No gap closes faster than `rate` times itself.
     """
     horizon = max(1 / rate, 1.5 * braking)
-    ahead = horizon * np.array(last)
-    near = cell.near(positions, ahead if leads is None else ahead + leads, REACH)
+    ahead = advance(leads, last, horizon) if leads else [horizon * v for v in last]
+    near = cell.near(positions, ahead, REACH)
     if near is None:
         return None
-    gaps = near.gaps - STANDOFF
-    if leads is not None:
-        gaps += np.minimum(near.gradients.dot(leads), 0.0)
+    measured = near.gaps + np.minimum(near.gradients.dot(leads), 0.0) if leads else near.gaps
+    gaps, closing = [gap - STANDOFF for gap in measured.tolist()], near.closing.tolist()
     # -gradient . v <= gap / horizon - closing
-    rows = Rows(-near.gradients, np.maximum(gaps / horizon - near.closing, 0.0))
-    return Surfaces(rows, gaps, braking, horizon, near.pairs)
+    h = [max(gap / horizon - closing[row], 0.0) for row, gap in enumerate(gaps)]
+    return Surfaces(Rows(-near.gradients, np.array(h)), gaps, braking, horizon, near.pairs)

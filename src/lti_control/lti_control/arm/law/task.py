@@ -21,7 +21,9 @@ class Task:
         self, chain: Chain, axes: Sequence[str] | None = None, about_tool: bool = False
     ) -> None:
         moving = [joint.lower < joint.upper for joint in chain.joints]
-        self._moving = None if all(moving) else np.array(moving, dtype=float)
+        self._moving = np.array(moving, dtype=float)
+        self.kinematics = chain.kinematics if all(moving) else self._without_locked
+        """The chain's, but a joint without a range has no effect."""
         self._chain = chain
         self.rigid = sum(moving) >= 6
         """Whether the arm has joints enough to hold any orientation along a line."""
@@ -43,10 +45,9 @@ class Task:
         if self.rank == 0:
             raise ControlError(f"no joint of the chain moves {' '.join(self.axes)}")
 
-    def kinematics(self, positions: Vector) -> tuple[Pose, Array]:
-        """The chain's, but a joint without a range has no effect."""
+    def _without_locked(self, positions: Vector) -> tuple[Pose, Array]:
         tool, J = self._chain.kinematics(positions)
-        return tool, J if self._moving is None else J * self._moving
+        return tool, J * self._moving
 
     def rows(self, tool: Pose) -> Array:
         """S, such that S J is the task's Jacobian and S [v, w] its velocity."""

@@ -108,8 +108,11 @@ class ArmController:
     def move_joints(self, positions: Vector) -> None:
         """Make a posture the goal. The same one again does not start the move anew."""
         goal = JointGoal(positions, self.law)
-        if not (isinstance(self.goal, JointGoal) and self.goal.positions == goal.positions):
-            self.goal = goal
+        if isinstance(self.goal, JointGoal):
+            if self.goal.positions == goal.positions:
+                return
+            goal.take_over(self.goal)
+        self.goal = goal
 
     def jog(self, velocities: Vector) -> None:
         """Make joint velocities the goal. Zero is a stop."""

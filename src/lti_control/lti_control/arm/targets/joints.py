@@ -13,6 +13,7 @@ from lti_control.errors import ControlError
 PLAN_RATE = 2500  # slices of a search for each second of the loop's time
 CORNER = 0.03  # rad or m from a corner, where the next leg begins
 STUCK_TIME, STUCK_WAY = 0.3, 0.01  # held by a surface for these s, with less headway than these rad
+NEARBY = 0.1  # rad or m between two postures of a stream
 RETRY = 0.5  # s between searches while obstacles move
 ROUNDING = 0.02  # rad or m beyond a joint's range that still count as its end
 MOST_PLANS = 5  # in a cell that stays as it is
@@ -49,6 +50,10 @@ class Route:
         self.distance = math.inf
         """From the next corner."""
         self._mark, self._held = math.inf, 0.0
+
+    def ending_at(self, end: Vector) -> "Route":
+        self._corners[-1] = end
+        return self
 
     @property
     def on_last_leg(self) -> bool:
@@ -93,6 +98,11 @@ class JointGoal:
         self._route: Route | None = None
         self._search: Sliced[list[Vector]] | None = None
         self._plans, self._revision, self._waited = 0, -1, math.inf
+
+    def take_over(self, earlier: "JointGoal") -> None:
+        """Keep the route to a posture nearby, so that a stream of postures flows."""
+        if earlier._route and math.dist(earlier.positions, self.positions) < NEARBY:
+            self._route = earlier._route.ending_at(self.positions)
 
     def demand(self, arm: ArmState, law: ResolvedRate, elapsed: float) -> Demand:
         if self._route and self._route.blocked and self._route.distance > CORNER:

@@ -85,10 +85,12 @@ class ArmPlantNode(ConfiguredNode):
         self._take(self._arm.joints, message.data, 0.0)
 
     def _on_trajectory(self, message: JointTrajectory) -> None:
-        if len(message.points) != 1 or sorted(message.joint_names) != sorted(self._arm.joints):
-            self.drop(self._topic, f"expected one point for {', '.join(self._arm.joints)}")
+        """Each ramp starts from the last one, so a first point that says the same is not needed."""
+        names = sorted(message.joint_names)
+        if len(message.points) not in (1, 2) or names != sorted(self._arm.joints):
+            self.drop(self._topic, f"expected one point or two for {', '.join(self._arm.joints)}")
             return
-        (point,) = message.points
+        point = message.points[-1]
         self._take(message.joint_names, point.positions, nanoseconds(point.time_from_start) / 1e9)
 
     def _take(self, names: Sequence[str], values: Sequence[float], due: float) -> None:

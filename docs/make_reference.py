@@ -25,7 +25,7 @@ SETUPS = {
     "guard": [("point_mass",), ("arm_circle",), ("arm_circle", _TRAJECTORY)],
     "arm_controller": [("arm_circle",), ("arm_circle", _TRAJECTORY), ("arm_circle", "urdf=")],
     "arm_plant": [("arm_circle",), ("arm_circle", _TRAJECTORY)],
-    "mujoco_robot": [("arm_mujoco",), ("balancer",)],
+    "mujoco_robot": [("arm_mujoco",), ("balancer", "command_topic=joint_commands")],
 }
 MEANINGS = {
     "measurement": "The outputs y",

@@ -42,7 +42,7 @@ class Supervision:
         self.needs_braking, self.stop_lasts = controlled.needs_braking, controlled.stop_lasts
         self.send_stop = controlled.send_stop
         self.supervisor = Supervisor(self, node.times, settings.timeout, settings.start_enabled)
-        self._guard = GuardWatch(node.times, settings.expect_guard, settings.require_guard)
+        self.guard = GuardWatch(node.times, settings.expect_guard, settings.require_guard)
         self._link: LinkToGuard | None = None
         self._listeners = Listeners(node, ())
         self._obstacle = self._guard_problem = ""
@@ -58,11 +58,11 @@ class Supervision:
         self.supervisor.poll()
         if self.supervisor.state is State.STALE:
             self._listeners.refresh()
-        problem = self._guard.problem()
+        problem = self.guard.problem()
         if self._link:
             self._link.poll(guard_is_alive=not problem)
-        if problem and self._guard.required:
-            self.supervisor.interrupt(self._guard.obstacle())
+        if problem and self.guard.required:
+            self.supervisor.interrupt(self.guard.obstacle())
         if self.supervisor.state is not State.RUNNING:
             problem = ""
         if problem != self._guard_problem:
@@ -81,7 +81,7 @@ class Supervision:
             self._link.say(driving=False)
 
     def obstacle(self) -> str:
-        obstacle = self._listeners.deaf() or self._guard.obstacle()
+        obstacle = self._listeners.deaf() or self.guard.obstacle()
         if obstacle and obstacle != self._obstacle:
             self._node.get_logger().info(f"not driving yet: {obstacle}")
         self._obstacle = obstacle
@@ -122,7 +122,7 @@ class Supervision:
 
     def _on_heartbeat(self, guard: str, problem: str) -> None:
         self._listeners.ours.add(guard)
-        self._guard.heard(problem)
+        self.guard.heard(problem)
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         response.success, response.message = True, "enabled" if request.data else "disabled"

@@ -6,17 +6,11 @@ import numpy as np
 from geometry_msgs import msg
 from std_msgs.msg import String
 
-from lti_control.arm.controller import ArmController
 from lti_control.arm.kinematics.poses import Pose, Vector
 from lti_control.errors import ControlError
 from lti_control.nodes.runtime.base import ConfiguredNode
 from lti_control.nodes.runtime.topics import LATCHED
 from lti_control.settings.arm.description import Arm
-
-
-def read_poses(controller: ArmController, frame: str, poses: Iterable[msg.Pose]) -> list[Pose]:
-    """Poses in the base frame, from a link of the chain. One on the tool counts where it is now."""
-    return poses_from(controller.chain.frame_pose(frame, controller.arm.tool), poses)
 
 
 def poses_from(frame: Pose, poses: Iterable[msg.Pose]) -> list[Pose]:

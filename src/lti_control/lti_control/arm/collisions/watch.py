@@ -103,21 +103,21 @@ class Watch:
         return _pack(rows) if rows else None
 
     def _rows_of(self, index: int, way: Array, sweep: float, reach: float) -> list[_Row]:
-        pair, here, there = self.pairs[index], self._now.gauge, self._later.gauge
-        gap = here.distance(pair) - pair.margin
-        closing = notice = 0.0
-        if pair.inner in self.velocities:
+        pair, now, later = self.pairs[index], self._now, self._later
+        here, there, notice = now.gauge, later.gauge, self._notice(pair.inner)
+        for bounds in (now, later) if now.gaps[index] < later.gaps[index] else (later, now):
+            bounds.gaps[index] = bounds.gauge.distance(pair) - pair.margin - notice
+            gap, end = now.gaps.item(index), later.gaps.item(index)
+            if not _comes_near(pair, gap, end, sweep, reach):
+                return []
+        closing = 0.0
+        if notice:
             closing = max(0.0, -float(here.normal().dot(self.velocities[pair.inner])))
-            reach, notice = reach + NOTICE * closing, self._notice(pair.inner)
-        self._now.gaps[index] = gap - notice
-        end = there.distance(pair) - pair.margin if sweep > JUMP else gap - sweep
-        self._later.gaps[index] = end - notice
-        if not _comes_near(pair, gap, end, sweep, reach):
-            return []
+            gap, end, reach = gap + notice, end + notice, reach + NOTICE * closing
         gradient = here.gradient(pair)
         foretold = gap + gradient.dot(way)
         rows = [(gap, gradient, closing, pair)] if min(gap, foretold) < reach else []
-        if sweep > JUMP and end < reach and (end < foretold - JUMP or not rows):
+        if end < reach and (end < foretold - JUMP or not rows):
             gradient = there.gradient(pair)
             if (change := gradient.dot(way)) < 0:
                 rows.append((max(gap, end - change), gradient, closing, pair))

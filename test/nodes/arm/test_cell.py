@@ -151,10 +151,16 @@ class Camera:
 
 def test_tf_is_heard_only_once_it_is_needed_and_the_first_target_counts(probe, start):
     camera, robot = Camera(probe, static=True), start(twist_timeout=5.0)
-    assert probe.node.count_subscribers("/tf") == 0
+
+    def listens():
+        readers = probe.node.get_subscriptions_info_by_topic("/tf")
+        return any(reader.node_namespace == probe.node.get_namespace() for reader in readers)
+
+    assert not listens()
     target = robot.shifted(0, 0.05, 0)
     robot.send("target_pose", camera.sees(target, stamp=time.time_ns()))
     probe.wait(lambda: robot.error(target) < 1e-3)
+    assert listens()
     twist = TwistStamped(header=make_header(0, "/camera"))
     twist.twist.linear.z = 0.05
     robot.send("target_twist", twist)

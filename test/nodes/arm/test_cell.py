@@ -150,7 +150,7 @@ class Camera:
 
 
 def test_tf_is_heard_only_once_it_is_needed_and_the_first_target_counts(probe, start):
-    camera, robot = Camera(probe, static=True), start(twist_timeout=5.0)
+    camera, robot = Camera(probe, static=True), start(twist_timeout=2.0)
 
     def listens():
         readers = probe.node.get_subscriptions_info_by_topic("/tf")
@@ -163,7 +163,8 @@ def test_tf_is_heard_only_once_it_is_needed_and_the_first_target_counts(probe, s
     assert listens()
     twist = TwistStamped(header=make_header(0, "/camera"))
     twist.twist.linear.z = 0.05
-    robot.send("target_twist", twist)
+    twists = robot.send("target_twist", twist)
+    probe.node.create_timer(0.05, lambda: twists.publish(twist))  # best effort may lose the first
     probe.wait(lambda: robot.error(target) > 0.03)
     way = robot.tool().translation - target.translation
     assert way / np.linalg.norm(way) == pytest.approx(CAMERA.rotation[:, 2], abs=0.06)

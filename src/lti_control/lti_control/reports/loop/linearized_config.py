@@ -1,13 +1,13 @@
 """The commented configuration that `lti-control linearize` writes."""
 
-import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from lti_control.arrays import Array
 from lti_control.physics.linearization import Linearization
+from lti_control.reports.yaml_text import matrix, numbers, text, texts
 
 _FREQUENCY = 3.0  # rad/s: about how fast the starting weights make each joint
 _NUDGE = 0.02  # rad or m: how far from the equilibrium a simulation starts
@@ -34,13 +34,13 @@ def config_text(
 
 def _heading(model: Linearization, urdf: Path, xacro_arguments: Sequence[str]) -> str:
     lines = [
-        f"{_text(urdf.name)}, linearised at rest at the operating point below.",
+        f"{text(urdf.name)}, linearised at rest at the operating point below.",
         "The model holds near that pose. It has gravity and the joints' viscous damping.",
     ]
     if rubbing := [joint.name for joint in model.joints if joint.friction]:
-        lines.append(f"It leaves out the dry friction of {_texts(rubbing)}.")
+        lines.append(f"It leaves out the dry friction of {texts(rubbing)}.")
     if xacro_arguments:
-        lines.append(f"It is for the xacro arguments {_texts(xacro_arguments)}.")
+        lines.append(f"It is for the xacro arguments {texts(xacro_arguments)}.")
     return "".join(f"# {line}\n" for line in lines)
 
 
@@ -51,20 +51,20 @@ def _shared(model: Linearization, measured: Sequence[str], dt: float, robot: str
     clock = "    use_sim_time: true\n" if robot == "mujoco" else ""
     topic = "" if robot == "plant" else "    command_topic: forward_effort_controller/commands\n"
     advice = "  # must be the period of joint_states" if robot == "ros2_control" else ""
-    angles = f"    angle_outputs: {_texts(turning)}\n" if turning else ""
+    angles = f"    angle_outputs: {texts(turning)}\n" if turning else ""
     return f"""/**:
   ros__parameters:
 {clock}{topic}    dt: {dt!r}{advice}
     model:
-      states: {_texts([*names, *(f"{name}_velocity" for name in names)])}
-      inputs: {_texts(f"{joint.name}_effort" for joint in model.actuated)}
-      outputs: {_texts(measured)}
-      A: {_matrix(model.A)}
-      B: {_matrix(model.B)}
-      C: {_matrix(C)}
+      states: {texts([*names, *(f"{name}_velocity" for name in names)])}
+      inputs: {texts(f"{joint.name}_effort" for joint in model.actuated)}
+      outputs: {texts(measured)}
+      A: {matrix(model.A)}
+      B: {matrix(model.B)}
+      C: {matrix(C)}
     operating_point:
-      state: {_numbers(_at_rest(model.positions))}
-      input: {_numbers(model.holding_input)}  # the effort that holds this pose, in N or N m
+      state: {numbers(_at_rest(model.positions))}
+      input: {numbers(model.holding_input)}  # the effort that holds this pose, in N or N m
 {angles}"""
 
 
@@ -79,17 +79,17 @@ def _simulator(model: Linearization, urdf: Path, xacro_arguments: Sequence[str],
     if robot == "plant":
         return f"""plant:
   ros__parameters:
-    initial_state: {_numbers(_at_rest(start))}  # a little off the equilibrium
+    initial_state: {numbers(_at_rest(start))}  # a little off the equilibrium
 """
     if robot == "mujoco":
         order = [*model.actuated, *(j for j in model.joints if j not in model.actuated)]
         start = start[[model.joints.index(joint) for joint in order]]
-        arguments = f"\n    xacro_arguments: {_texts(xacro_arguments)}" if xacro_arguments else ""
+        arguments = f"\n    xacro_arguments: {texts(xacro_arguments)}" if xacro_arguments else ""
         return f"""mujoco_robot:
   ros__parameters:
-    urdf: {_text(str(urdf.resolve()))}{arguments}
-    joints: {_texts(joint.name for joint in model.actuated)}
-    initial_positions: {_numbers(start)}  # these joints, then the others
+    urdf: {text(str(urdf.resolve()))}{arguments}
+    joints: {texts(joint.name for joint in model.actuated)}
+    initial_positions: {numbers(start)}  # these joints, then the others
 """
     return ""
 
@@ -97,13 +97,13 @@ def _simulator(model: Linearization, urdf: Path, xacro_arguments: Sequence[str],
 def _observer(model: Linearization, measured: Sequence[str], dt: float, wired: bool) -> str:
     n = len(model.joints)
     sensors = "".join(
-        f"      - {_text(f'joint_states JointState position.{m}')}\n" for m in measured
+        f"      - {text(f'joint_states JointState position.{m}')}\n" for m in measured
     )
     wiring = f"    sensors:\n{sensors}" if wired else ""
     return f"""observer:
   ros__parameters:
     # Standard deviations. More process noise makes the estimate follow the sensors faster.
-    kalman_process_noise: {_numbers([0.0] * n + [2 * dt] * n)}
+    kalman_process_noise: {numbers([0.0] * n + [2 * dt] * n)}
     kalman_sensor_noise: 0.001
 {wiring}"""
 
@@ -118,13 +118,13 @@ def _controller(model: Linearization) -> str:
     return f"""controller:
   ros__parameters:
     # LQR weights to start from, scaled to each joint's load. A smaller r is stiffer.
-    q: {_numbers([1.0] * n + [0.1] * n)}
-    r: {_numbers(r, digits=3)}
+    q: {numbers([1.0] * n + [0.1] * n)}
+    r: {numbers(r, digits=3)}
     # The URDF's effort limits.
-    input_min: {_numbers(-limits)}
-    input_max: {_numbers(limits)}
+    input_min: {numbers(-limits)}
+    input_max: {numbers(limits)}
     # Sent when the loop stops. It bears the weight at this pose only, and brakes nothing.
-    safe_input: {_numbers(model.holding_input)}
+    safe_input: {numbers(model.holding_input)}
 """
 
 
@@ -138,25 +138,3 @@ def _guard(dt: float) -> str:
 
 def _at_rest(positions: Array) -> Array:
     return np.concatenate([positions, np.zeros(len(positions))])
-
-
-def _text(text: str) -> str:
-    """JSON's strings are YAML's too, and stay on one line."""
-    return json.dumps(text, ensure_ascii=not text.isprintable())
-
-
-def _texts(texts: Iterable[str]) -> str:
-    return f"[{', '.join(map(_text, texts))}]"
-
-
-def _numbers(values: Iterable[float], digits: int = 12) -> str:
-    """All with a point or an exponent, as ROS takes no list that mixes in integers."""
-    items = ", ".join(repr(float(f"{value:.{digits}g}") + 0.0) for value in values)
-    return f'"{items}"' if "inf" in items else f"[{items}]"
-
-
-def _matrix(matrix: Array) -> str:
-    cells = [[f"{value + 0.0:.12g}" for value in row] for row in matrix]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    rows = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
-    return "|" + "".join(f"\n        {row}" for row in rows)

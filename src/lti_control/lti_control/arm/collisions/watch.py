@@ -68,6 +68,7 @@ class Watch:
         self.pairs = pairs
         self.levers = np.array([pair.levers for pair in pairs]).reshape(-1, len(self._now.q))
         self._margins = np.array([p.margin if p.limit == "collision" else math.inf for p in pairs])
+        self._passages = np.array([_passage(pair) for pair in pairs])
         self._rows: dict[Shape, list[int]] = {}
         for row, pair in enumerate(pairs):
             self._rows.setdefault(pair.inner, []).append(row)
@@ -89,17 +90,21 @@ class Watch:
         now, later, q = self._now, self._later, np.array(positions)
         now.go(q, self.levers)
         sweeps = self.levers.dot(abs(way))
-        within = (now.gaps - sweeps < reach).nonzero()[0].tolist()
-        if not within:
+        within = now.gaps - sweeps < reach
+        if not within.item(within.argmax()):
             return None
         later.go(q + way, self.levers)
-        gaps, ends, ways, pairs = now.gaps.item, later.gaps.item, sweeps.item, self.pairs
-        due = [i for i in within if _comes_near(pairs[i], gaps(i), ends(i), ways(i), reach)]
+        # `_comes_near`, for all pairs at once
+        at_an_end = np.minimum(now.gaps, later.gaps) < reach
+        between = now.gaps + later.gaps + self._passages < sweeps
+        due = (within & (at_an_end | between)).nonzero()[0].tolist()
         if not due:
             return None
         now.gauge.place(q)
         later.gauge.place(later.q)
-        rows = [row for index in due for row in self._rows_of(index, way, ways(index), reach)]
+        rows = [
+            row for index in due for row in self._rows_of(index, way, sweeps.item(index), reach)
+        ]
         return _pack(rows) if rows else None
 
     def _rows_of(self, index: int, way: Array, sweep: float, reach: float) -> list[_Row]:
@@ -151,12 +156,12 @@ class Watch:
 
 def _comes_near(pair: Pair, gap: float, end: float, sweep: float, reach: float) -> bool:
     """By lower bounds on the gaps at both ends of a move, which changes them by at most `sweep`."""
-    if gap - sweep >= reach:
-        return False
-    if gap < reach or end < reach:
-        return True
-    # Nothing passes through a plane. Through a solid, the way to it and away again must fit.
-    return gap + end + 2 * pair.margin < sweep and not pair.inner.solid.is_plane
+    return gap - sweep < reach and (min(gap, end) < reach or gap + end + _passage(pair) < sweep)
+
+
+def _passage(pair: Pair) -> float:
+    """The least way from the margin through a solid and out again. None leads through a plane."""
+    return math.inf if pair.inner.solid.is_plane else 2 * pair.margin
 
 
 def _pack(rows: list[_Row]) -> Near:

@@ -255,6 +255,8 @@ class Drive:
     def _begin_path(self, positions: Vector) -> None:
         """Unless a target has come first."""
         self._path_due = False
-        if self.controller.goal is None:
-            self._node.settings.program.begin(self.controller, positions)
-            self._path = self.controller.goal = Trial(self.controller.goal, self.controller)
+        controller, idle = self.controller, self.controller.goal is None
+        if idle:
+            self._node.settings.program.begin(controller, positions)
+        if idle and controller.goal:
+            self._path = controller.goal = Trial(controller.goal, controller)

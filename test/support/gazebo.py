@@ -75,7 +75,8 @@ class Poses:
             time = int(stamp.get("sec", 0)) + stamp.get("nsec", 0) / 1e9
             if self.frames and time < self.frames[-1][0]:
                 self.frames = []  # the world was reset
-            if "pose" in message and not (self.frames and time == self.frames[-1][0]):
+            # At time zero it shows the robot from before a reset, and no initial positions.
+            if "pose" in message and time > (self.frames[-1][0] if self.frames else 0):
                 self.frames.append((time, {pose["name"]: pose for pose in message["pose"]}))
         return self.frames
 
@@ -103,7 +104,7 @@ class Gazebo:
 
     def __init__(self, probe, processes, folder):
         self.probe, self.processes, self._folder = probe, processes, folder
-        self.namespace = probe.node.get_namespace()
+        self.namespace, self.process = probe.node.get_namespace(), None
 
     def launch(self, file=("lti_control", "gazebo.launch.py"), **arguments):
         if "gazebo.launch.py" in file:
@@ -149,7 +150,8 @@ class Gazebo:
     def service(self, name, kind, request):
         types = ["--reqtype", f"gz.msgs.{kind}", "--reptype", "gz.msgs.Boolean"]
         command = ["gz", "service", "-s", f"/world/{self.world}/{name}", *types]
-        assert "true" in self.run(*command, "--timeout", "60000", "--req", request)
+        command += ["--timeout", "10000", "--req", request]
+        assert any("true" in self.run(*command) for _ in range(5))  # a request can get lost
 
     def run(self, *command):
         """A command's output. The test's timers go on meanwhile."""
@@ -173,20 +175,26 @@ class Gazebo:
 
     def failure(self):
         """The one message that a failed launch ends with."""
-        assert self.process.wait(300) == 2
+        assert self.process.wait(200) == 2
         lines = self.process.output.splitlines()
         assert [line for line in lines if line.startswith("[ERROR] [lti_control]")] == lines[-1:]
         assert "Traceback" not in self.process.output
         assert not self.survivors()
         return re.sub(r"^\S+ \S+ ", "", lines[-1])
 
+    def close(self):
+        """Other launch files start Gazebo through a shell, and it outlives them."""
+        if self.process:
+            self.process.end()
+            for pid in self.survivors():
+                with suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGKILL)
+
     def survivors(self):
-        """What is left in the launch's session."""
+        """What is left in the session that was made for the launch."""
 
-        def session(pid):
+        def is_member(pid):
             with suppress(ProcessLookupError):
-                return os.getsid(pid)
+                return os.getsid(pid) == self._session
 
-        return [
-            p.name for p in Path("/proc").glob("[0-9]*") if session(int(p.name)) == self._session
-        ]
+        return [*filter(is_member, (int(path.name) for path in Path("/proc").glob("[0-9]*")))]

@@ -16,4 +16,6 @@ def gazebo(loopback_only, probe, processes, tmp_path):
     """The order matters: the probe and the processes are made inside the network namespace."""
     from support.gazebo import Gazebo
 
-    return Gazebo(probe, processes, tmp_path)
+    gazebo = Gazebo(probe, processes, tmp_path)
+    yield gazebo
+    gazebo.close()

@@ -25,9 +25,8 @@ def off_the_circle(places, start):
 
 
 def starting_place(gazebo):
-    """Gazebo shows the arm straight until its first step."""
     gazebo.wait(lambda: gazebo.poses.time > 0.1)
-    return tool(gazebo, since=0.005)[1][0]
+    return tool(gazebo)[1][0]
 
 
 @pytest.mark.parametrize("interface", LARGEST_ERROR)
@@ -37,7 +36,7 @@ def test_it_draws_its_circle_and_rests_when_the_controller_is_killed(gazebo, int
     gazebo.start(config="arm_mujoco", command_interface=interface)
     start = starting_place(gazebo)
     gazebo.wait(lambda: gazebo.poses.time > 1.3 * PERIOD)
-    times, places = tool(gazebo, since=0.005)
+    times, places = tool(gazebo)
     errors = off_the_circle(places, start)
     _, y, z = (places - start + [0.0, RADIUS, 0.0]).T
     laps = np.unwrap(np.arctan2(z, y)) / (2 * np.pi)
@@ -69,7 +68,7 @@ def test_the_circle_goes_on_after_a_pause_and_begins_anew_after_a_reset(gazebo):
         gazebo.wait_for_start(count)
         resumed = gazebo.run_for(2)
         assert np.ptp(tool(gazebo, resumed + 1)[1], axis=0).max() > RADIUS / 2
-        assert off_the_circle(tool(gazebo, since=0.005)[1], start).max() < 0.005
+        assert off_the_circle(tool(gazebo)[1], start).max() < 0.005
         if count == 1:
             gazebo.control("reset: {all: true}")
     assert starting_place(gazebo) == pytest.approx(start, abs=1e-3)

@@ -104,8 +104,14 @@ def test_a_world_of_ones_own_at_a_real_time_factor_of_0_3(gazebo, leaning, tmp_p
     assert "stopped" not in gazebo.process.output[said:]
 
 
-def test_the_guard_takes_the_force_off_when_the_controller_is_killed(gazebo):
-    gazebo.start("empty", gz_args="-s", headless="auto")
+def test_the_guard_takes_the_force_off_when_the_controller_is_killed(gazebo, tmp_path):
+    """Here the launch file is included by another, in a group that takes its arguments away."""
+    (outer := tmp_path / "outer.launch.xml").write_text(
+        '<launch><group><include file="$(find-pkg-share lti_control)/launch/gazebo.launch.py">'
+        f'<arg name="namespace" value="{gazebo.namespace}"/>'
+        '<arg name="gz_args" value="-r -s empty.sdf"/></include></group></launch>'
+    )
+    gazebo.start("empty", file=[outer], namespace="elsewhere")
     forces = gazebo.probe.listen("forward_effort_controller/commands", Float64MultiArray)
     gazebo.probe.set("controller", {"setpoint": 1.0})
     gazebo.wait(lambda: gazebo.poses.time and gazebo.poses.position("cart")[0] > 0.2)

@@ -44,12 +44,14 @@ def test_sdformat_keeps_the_joints_the_mount_and_the_plugin(urdf):
     assert model.findtext("plugin/parameters") == "controllers.yaml"
 
 
-def test_the_plugin_and_its_file_are_required(urdf, tmp_path, monkeypatch):
+def test_the_plugin_its_file_and_its_namespace_are_required(urdf, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(ControlError, match="<parameters> are no file: 'controllers.yaml'"):
         require_plugin(urdf.read_text())
     (tmp_path / "controllers.yaml").touch()
     require_plugin(urdf.read_text())
+    with pytest.raises(ControlError, match="is /, but the launch's namespace is /left"):
+        require_plugin(urdf.read_text(), "left")
     with pytest.raises(ControlError, match="expected a <gazebo> block with the plugin"):
         require_plugin(urdf.read_text().replace("ROS2ControlPlugin", "Other"))
 

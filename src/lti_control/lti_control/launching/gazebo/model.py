@@ -16,15 +16,11 @@ from lti_control.physics.shapes import Shape, read_shapes
 _PLUGIN = "gz_ros2_control::GazeboSimROS2ControlPlugin"
 
 
-def require_plugin(description: str) -> None:
-    """Without the plugin there is no controller manager; without its file Gazebo crashes."""
-    plugins = ElementTree.fromstring(description).findall("gazebo/plugin")
-    files = [
-        (file.text or "").strip()
-        for plugin in plugins
-        if plugin.get("name", "").endswith("ROS2ControlPlugin")
-        for file in plugin.findall("parameters")
-    ]
+def require_plugin(description: str, namespace: str = "") -> None:
+    """Gazebo crashes without the plugin's file, and hangs if it is in another namespace."""
+    found = ElementTree.fromstring(description).findall("gazebo/plugin")
+    plugins = [plugin for plugin in found if plugin.get("name", "").endswith("ROS2ControlPlugin")]
+    files = [(file.text or "").strip() for p in plugins for file in p.findall("parameters")]
     if not files:
         raise ControlError(
             f"description: expected a <gazebo> block with the plugin {_PLUGIN} and its <parameters>"
@@ -32,6 +28,12 @@ def require_plugin(description: str) -> None:
     for file in files:
         if not Path(file).is_file():
             raise ControlError(f"description: the plugin's <parameters> are no file: {file!r}")
+    spaces = [plugin.findtext("ros/namespace", "").strip().strip("/") for plugin in plugins]
+    if namespace.strip("/") not in spaces:
+        raise ControlError(
+            f"description: the plugin's <ros><namespace> is /{spaces[0]}, but the launch's "
+            f"namespace is /{namespace.strip('/')}"
+        )
 
 
 def root_pose(description: str, pose: Sequence[float]) -> list[float]:

@@ -6,6 +6,7 @@ anywhere while time passes, so the world is stepped, a period at a time, wheneve
 
 import asyncio
 import math
+import traceback
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from typing import Any
@@ -40,7 +41,7 @@ class GazeboStart:
         self._context, self._robot, self._namespace = context, robot, namespace_of(context)
         self._given = keep_arguments(context)
         self._arguments = read_arguments(context.launch_configurations)
-        require_plugin(robot.description)
+        require_plugin(robot.description, self._namespace or "")
         self._pose = root_pose(robot.description, self._arguments.pose)
         self._server, self._nodes = Server(self._arguments), robot.nodes()
         self._statuses: dict[str, DiagnosticStatus] = {}
@@ -65,6 +66,9 @@ class GazeboStart:
                     _say("the world was reset, which removes the robot: starting it again")
             except ControlError as error:
                 fail(self._context, str(error))
+            except Exception as error:  # launch can miss it, and would then wait for ever
+                get_logger("lti_control").debug(traceback.format_exc())
+                fail(self._context, f"internal error while starting Gazebo: {error!r}")
 
     async def _start_gazebo(self) -> World:
         if self._arguments.has_server and (other := await running_world(0.5)):

@@ -16,6 +16,7 @@ from lti_control.nodes.runtime.topics import nanoseconds
 
 CLOCK_BRIDGE = "/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock"
 _LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+_ANSWER_TIME = 5.0
 _FIRST_WAIT, _LONGER, _LONGEST_WAIT = 0.1, 1.5, 5.0
 
 
@@ -25,23 +26,33 @@ class WorldResetError(Exception):
 
 async def running_world(seconds: float) -> str | None:
     """The name of the world, if a Gazebo answers in that time."""
-    answer = await _ask("/gazebo/worlds", "Empty", "StringMsg_V", "", seconds)
+    answer = await _ask("/gazebo/worlds", "Empty", "StringMsg_V", "unused: true", seconds)
     name = re.search(r'data: "(.*)"', answer)
     return name[1] if name else None
 
 
 async def _ask(service: str, kind: str, reply: str, request: str, seconds: float) -> str:
-    """What Gazebo's own command prints. It takes two seconds to find any service."""
-    types = ["--reqtype", f"gz.msgs.{kind}", "--reptype", f"gz.msgs.{reply}"]
-    command = ["gz", "service", "-s", service, *types, "--timeout", str(round(1000 * seconds))]
+    """The answer as Gazebo's own command prints it, or nothing. A request can get lost."""
+    options = ["--reqtype", f"gz.msgs.{kind}", "--reptype", f"gz.msgs.{reply}", "--req", request]
+    options += ["--timeout", str(round(1000 * min(seconds, _ANSWER_TIME)))]
+    for _ in range(math.ceil(seconds / _ANSWER_TIME)):
+        if answer := await _output("gz", "service", "-s", service, *options):
+            return answer
+    return ""
+
+
+async def _output(*command: str) -> str:
     try:
         process = await asyncio.create_subprocess_exec(
-            *command, "--req", request, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+            *command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
         )
     except OSError as error:
         raise ControlError(f"cannot run Gazebo's command gz: {error.strerror}") from None
     try:
-        return (await process.communicate())[0].decode(errors="replace")
+        output, _ = await asyncio.wait_for(process.communicate(), PATIENCE)
+        return output.decode(errors="replace").strip()
+    except asyncio.TimeoutError:
+        raise ControlError(f"{' '.join(command[:4])} did not end within {PATIENCE:g} s") from None
     finally:
         if process.returncode is None:
             process.kill()
@@ -121,7 +132,8 @@ class World:
             await self._peer.call(self._control, request)
         else:
             text = f"pause: {str(pause).lower()} multi_step: {steps}"
-            await _ask(self._service, "WorldControl", "Boolean", text, PATIENCE)
+            if not await _ask(self._service, "WorldControl", "Boolean", text, PATIENCE):
+                raise ControlError(f"{self._service} did not answer within {PATIENCE:g} s")
 
     def _on_clock(self, message: Clock) -> None:
         time = nanoseconds(message.clock)

@@ -37,9 +37,9 @@ def test_a_world_that_gazebo_does_not_find(gazebo):
 @pytest.mark.parametrize(
     ("inside", "message"),
     [
-        ("<model>", "Gazebo ended before the robot ran .*; Gazebo says: "),
+        ("<model>", "Gazebo ended before the robot ran .*; Gazebo says: .*Error parsing XML"),
         (PHYSICS_ALONE, "takes no robot; it needs the system plugin .*UserCommands"),
-        (NAMESAKE, "'cart_pole' did not start in Gazebo.*already exists"),
+        (NAMESAKE, "'cart_pole' did not start in Gazebo.*a model of that name"),
     ],
     ids=["malformed", "takes_no_robot", "name_taken"],
 )

@@ -24,6 +24,7 @@ class Server:
     def __init__(self, arguments: GazeboArguments) -> None:
         self._arguments, self.in_use = arguments, False
         self._first_error = self._last_line = ""
+        self._unfinished = {False: b"", True: b""}  # a line of each stream comes in pieces
 
     def actions(self) -> list[Action]:
         source = PathJoinSubstitution([FindPackageShare("ros_gz_sim"), "launch/gz_sim.launch.py"])
@@ -43,12 +44,16 @@ class Server:
     def forget_errors(self) -> None:
         self._first_error = ""
 
-    def explain(self, failure: str) -> str:
-        """A failure, with what Gazebo has said about it."""
-        return f"{failure}; Gazebo says: {self._first_error}" if self._first_error else failure
+    def explain(self, failure: str, guess: str) -> str:
+        """A failure, with what Gazebo has said about it, or else with a guess."""
+        reason = f"Gazebo says: {self._first_error}" if self._first_error else guess
+        return f"{failure}; {reason}"
 
     def _read(self, event: Any) -> None:
-        for line in _COLOUR.sub("", event.text.decode(errors="replace")).splitlines():
+        *lines, self._unfinished[event.from_stderr] = (
+            self._unfinished[event.from_stderr] + event.text
+        ).split(b"\n")
+        for line in (_COLOUR.sub("", raw.decode(errors="replace")) for raw in lines):
             self._last_line = line.strip() or self._last_line
             if not self._first_error and (error := _ERROR.search(line)):
                 self._first_error = error[1].strip()
@@ -65,9 +70,9 @@ class Server:
             failure = f"Gazebo ended before the robot ran in the world {self._arguments.world}"
             if self._arguments.has_window and event.returncode == 0:
                 failure += " (if it can open no window, pass headless:=true)"
-            fail(context, self.explain(failure))
+            fail(context, self.explain(failure, f"its status is {event.returncode}"))
 
 
 def _is_gazebo(action: Any) -> bool:
-    details = getattr(action, "process_details", None)
-    return bool(details) and re.fullmatch(r"gazebo-\d+", details["name"]) is not None
+    details = getattr(action, "process_details", None) or {"name": ""}
+    return re.fullmatch(r"gazebo-\d+", details["name"]) is not None

@@ -79,7 +79,7 @@ class GazeboStart:
         self._launch(*self._server.actions())
         if (name := await running_world(_LOADING_TIME)) is None:
             failure = f"Gazebo did not load {self._arguments.world} within {_LOADING_TIME:g} s"
-            raise ControlError(self._server.explain(failure))
+            raise ControlError(self._server.explain(failure, "gz_args:=-v4 shows what it does"))
         world = World(self._peer, name)
         self._launch(self._node("ros_gz_bridge", "parameter_bridge", world.bridged))
         return world
@@ -116,8 +116,9 @@ class GazeboStart:
         idle = world.ticks + _IDLE_TICKS
         await world.until(lambda: client.service_is_ready() or world.ticks > idle, PATIENCE)
         if not client.service_is_ready():
-            failure = f"the robot {robot.name!r} did not start in Gazebo: no {client.srv_name}"
-            raise ControlError(self._server.explain(failure))
+            failure = f"the robot {robot.name!r} did not start in Gazebo"
+            guess = "it has no controller manager, as when the world has a model of that name"
+            raise ControlError(self._server.explain(failure, guess))
 
         self._launch(spawner := robot.spawner("--inactive"))
         if world.time >= 1e9 * period:  # a manager that has run loads nothing until it runs again
@@ -130,9 +131,12 @@ class GazeboStart:
         request = SwitchController.Request(activate_controllers=robot.controller_names)
         request.strictness, request.timeout.sec = request.STRICT, math.ceil(PATIENCE)
         answer = client.call_async(request)
-        if not (await world.creep(answer.done, period) and answer.result().ok):
-            failure = f"the robot could not activate {', '.join(robot.controller_names)}"
-            raise ControlError(self._server.explain(failure))
+        result = answer.result() if await world.creep(answer.done, period) else None
+        if not (result and result.ok):
+            reason = getattr(result, "message", "") or "the controller manager's log stands above"
+            raise ControlError(
+                f"the robot did not activate {', '.join(robot.controller_names)}: {reason.strip()}"
+            )
         self._peer.node.destroy_client(client)
 
     async def _await_driving(self) -> None:

@@ -5,6 +5,7 @@ import math
 import re
 import subprocess
 from collections.abc import Callable
+from typing import Any
 
 from rclpy.exceptions import InvalidServiceNameException
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -69,6 +70,7 @@ class World:
         self._step_size, self._was_reset = 0, False
         self.bridged = [CLOCK_BRIDGE]
         """The arguments of the bridge that this needs."""
+        self._control: Any
         try:
             self._control = peer.node.create_client(ControlWorld, self._service)
             self.bridged.append(f"{self._service}@ros_gz_interfaces/srv/ControlWorld")

@@ -10,7 +10,7 @@ from support.gazebo import require
 
 RADIUS, PERIOD, GUARD_TIMEOUT = 0.1, 4.0, 0.25  # of arm_mujoco
 FLANGE_TO_TOOL = [0.0, 0.0, 0.06]
-LARGEST_ERROR = {"velocity": 0.003, "position": 0.01, "trajectory": 0.01}
+LARGEST_ERROR = {"velocity": 0.003, "position": 0.01, "trajectory": 0.01}  # with room for a stall
 
 
 def tool(gazebo, since=0.0):

@@ -10,9 +10,9 @@ _STOP_REPEATS = 3
 class JointCommands(output.JointCommands):
     _repeats = 0
 
-    def send(self, command: Vector, period: float) -> None:
+    def send(self, command: Vector, period: float, flowing: bool = False) -> None:
         self._repeats = 0
-        super().send(command, period)
+        super().send(command, period, flowing)
 
     def stop(self, command: Vector | None, period: float) -> None:
         """Send a stop, which the next few calls of `repeat_stop` send again."""

@@ -74,7 +74,7 @@ class Film:
         track = np.array([frame.poses[root][0] for frame in self._frames]) * [1, 1, 0]
         corners = self._faces(self._frames[0])[0].reshape(-1, 2) - track[0] @ _SCREEN
         size, middle = 1.1 * np.ptp(corners, axis=0).max(), corners.mean(axis=0)
-        writer = PillowWriter(fps=self._rate)
+        writer = PillowWriter(fps=self._rate)  # type: ignore[arg-type]
         try:
             with writer.saving(figure, str(path), dpi=90):
                 for index, frame in enumerate(self._frames):

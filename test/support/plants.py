@@ -17,7 +17,9 @@ def sampled(*system):
     return signal.cont2discrete((A, B, C, np.zeros((len(C), B.shape[1]))), DT)[:3]
 
 
-def recorded(plant, rows=600, delay=0, noise=0.01, gain=0.0, load=0.0, hold=8, seed=0, steps=None):
+def recorded(
+    plant, rows=600, delay=0, noise=0.01, gain=0.0, load=0.0, hold=8, seed=0, steps=None, pushes=0.0
+):
     """Columns time, u0.., y0.. under random steps; with `gain`, under feedback from y too."""
     (A, B, C), random = plant, np.random.default_rng(seed)
     m, x = B.shape[1], np.zeros(len(A))
@@ -28,7 +30,7 @@ def recorded(plant, rows=600, delay=0, noise=0.01, gain=0.0, load=0.0, hold=8, s
         y[k] += C @ x
         u[k] -= gain * y[k, 0]
         acting = [u[k - d, i] if k >= d else 0.0 for i, d in enumerate(np.broadcast_to(delay, m))]
-        x = A @ x + B @ (acting + load * random.normal(size=m))
+        x = A @ x + B @ (acting + load * random.normal(size=m) + np.broadcast_to(pushes, rows)[k])
     columns = {f"u{i}": column + REST_INPUT for i, column in enumerate(u.T)}
     columns |= {f"y{i}": column + REST_OUTPUT for i, column in enumerate(y.T)}
     return {"time": DT * np.arange(rows), **columns}

@@ -8,13 +8,14 @@ import numpy as np
 from lti_control.arrays import Array
 from lti_control.errors import ControlError
 from lti_control.identify.fitting.choice import Choice, choose
+from lti_control.identify.fitting.closed_loop import has_feedback, pushes
 from lti_control.identify.fitting.dynamics import Comparison, Dynamics, dynamics_of
 from lti_control.identify.fitting.holdout import Holdout
 from lti_control.identify.fitting.integrators import snapped, with_integrators
 from lti_control.identify.fitting.refine import Problem, project, refine
 from lti_control.identify.record import Record
 
-HIGHEST_ORDER = 30
+_HIGHEST_ORDER = 30
 # The order and the dead time are searched on this many rows; the final fit takes all.
 _SEARCHED_ROWS = 30_000
 
@@ -29,6 +30,7 @@ class Estimate:
     """On another record if there is one. Else on held-out rows, for a fit to the other rows."""
     judged_on: str
     choice: Choice
+    notes: list[str]
 
 
 def estimate(
@@ -43,8 +45,16 @@ def estimate(
     record = replace(record, from_rest=_is_a_step_test(record))
     units = _Units(record)
     scaled = units.scaled(record)
+    feedback, notes = has_feedback(_liveliest(scaled)), []
+    if feedback and (pushed := pushes(scaled)).any():
+        begins = record.times[pushed & ~np.append(False, pushed[:-1])]
+        notes.append(
+            f"Left out {pushed.sum()} samples in which something else pushed the plant, from "
+            f"{', '.join(f'{time:.4g}' for time in begins)} s."
+        )
+        record, scaled = record.rows(~pushed), scaled.rows(~pushed)
     problem = Problem(_liveliest(scaled), (0,) * record.u.shape[1], predicts=False)
-    choice = choose(problem, order, show)
+    choice = choose(problem, order, feedback, show)
     fit = choice.fit
     if len(problem.record) < len(scaled):
         show(f"order {fit.order}, on all {len(scaled)} rows")
@@ -55,12 +65,14 @@ def estimate(
     if validation:
         if max(r.stop - r.start for r in validation.stretches()) < max(dynamics.delays) + 10:
             raise ControlError("the record for --validate is hardly longer than the dead time")
-        return Estimate(record, dynamics, dynamics.simulated(validation), "another record", choice)
+        return Estimate(
+            record, dynamics, dynamics.simulated(validation), "another record", choice, notes
+        )
     trial = Holdout(scaled).trial(fit)
     judged_model = units.restored(snapped(dynamics_of(trial), trial.problem.record))
     holdout = Holdout(record)
     rows = "the last third" if holdout.is_the_end else "every third block of rows"
-    return Estimate(record, dynamics, holdout.compare(judged_model), rows, choice)
+    return Estimate(record, dynamics, holdout.compare(judged_model), rows, choice, notes)
 
 
 class _Units:
@@ -101,7 +113,7 @@ def _refuse_what_shows_nothing(
             "apart; leave one out, or record them moving on their own"
         )
     most = int(record.known.sum()) * len(outputs) // (4 * (len(inputs) + len(outputs) + 1))
-    most = min(max(most, 1), HIGHEST_ORDER)
+    most = min(max(most, 1), _HIGHEST_ORDER)
     if order is not None and not 1 <= order <= most:
         raise ControlError(f"--order: expected 1 to {most} for this record, got {order}")
 

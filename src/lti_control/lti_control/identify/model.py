@@ -90,7 +90,7 @@ def described(
         feedback=found.choice.feedback,
         angles=gridded.angles,
         wild_samples=gridded.wild,
-        notes=tuple(notes),
+        notes=(*notes, *found.notes),
         warnings=tuple(cautions(found, *names)),
         record=record,
         judged=found.judged,

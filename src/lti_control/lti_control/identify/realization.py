@@ -48,7 +48,7 @@ def _at_rest_first(d: Dynamics, record: Record) -> Array:
 
 
 def _in_basis(d: Dynamics, basis: Array) -> Dynamics:
-    A, B, K = (np.linalg.solve(basis, M) for M in (d.A @ basis, d.B, d.K))
+    A, B, K = (np.linalg.solve(basis, M).astype(float) for M in (d.A @ basis, d.B, d.K))
     return replace(d, A=A, B=B, C=d.C @ basis, K=K)
 
 

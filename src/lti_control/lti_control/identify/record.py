@@ -42,7 +42,7 @@ class Record:
         begins = kept & ~np.append(False, kept[:-1])
         begins[list(self.starts)] = True
         starts = tuple(np.flatnonzero(begins[kept]).tolist())
-        times, u, y, known = (part[kept] for part in (self.times, self.u, self.y, self.known))
+        times, u, y, known = self.times[kept], self.u[kept], self.y[kept], self.known[kept]
         return Record(times, u, y, known, starts, self.dt, self.from_rest and bool(kept[0]))
 
     def part(self, first: int, end: int) -> "Record":

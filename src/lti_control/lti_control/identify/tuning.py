@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
-from scipy.linalg import block_diag, qr
+from scipy.linalg import block_diag
 
 from lti_control.arrays import Array
 from lti_control.design.riccati import lqr
@@ -35,8 +35,6 @@ class Tuning:
     integral_action: bool
     peak: float
     """The largest |S - T| at the plant's inputs."""
-    speed: float
-    """About how fast the loop reaches a setpoint, in radians a sample."""
 
     @property
     def phase_margin(self) -> float:
@@ -88,9 +86,7 @@ class _Tuner:
                 gain = lqr(*self._with_integrators(), Q, R, discrete=True)
                 for noise, estimator in estimators:
                     peak = self._peak(gain, *estimator)
-                    yield Tuning(
-                        Q, R, noise, self._tracked, self._integrates, peak, frequency * share
-                    )
+                    yield Tuning(Q, R, noise, self._tracked, self._integrates, peak)
 
     def _reach(self, frequency: float) -> Array:
         """How far inputs of the recorded size move each output, up to about this frequency."""
@@ -101,10 +97,13 @@ class _Tuner:
     def _holdable(self) -> tuple[tuple[int, ...], bool]:
         """The outputs that steady inputs can hold independently, and whether there are any."""
         G = self._d.transfer(np.array([1 + self._slowest]))[0] * self._u / self._y[:, None]
-        _, R, order = qr(G.T, pivoting=True)
-        strengths = np.abs(R.diagonal())
-        rows = order[: len(strengths)][strengths > 0.03]
-        return tuple(sorted(rows.tolist() or order[:1].tolist())), bool(rows.size)
+        rows: list[int] = []
+        while (strengths := np.linalg.norm(G, axis=1)).max() > 0.03:
+            # The first output that is not much weaker than the strongest; then what is left.
+            rows.append(int(np.argmax(strengths > max(0.2 * strengths.max(), 0.03))))
+            used = G[rows[-1]] / strengths[rows[-1]]
+            G = G - np.outer(G @ used, used)
+        return tuple(sorted(rows or [0])), bool(rows)
 
     def _trusted_frequency(self) -> float:
         """Up to here the tracked outputs still answer the inputs, and well above their noise."""

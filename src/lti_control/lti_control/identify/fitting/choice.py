@@ -9,7 +9,6 @@ from lti_control.identify.fitting.dynamics import SLOW, Dynamics, dynamics_of
 from lti_control.identify.fitting.holdout import Holdout
 from lti_control.identify.fitting.refine import Fit, Problem
 from lti_control.identify.fitting.search import Search
-from lti_control.identify.fitting.subspace import feedback_share
 
 HIGHEST_ORDER = 12
 # The search ends after this many orders in a row that do not earn their place.
@@ -17,8 +16,9 @@ _PATIENCE = 3
 # By what fraction a state must lower the errors: if they are white, and if they are not.
 _LEAST_GAIN, _LEAST_GAIN_IF_COLOURED = 0.015, 0.06
 # Errors below this, of the output's spread, are as good as none.
-_NEGLIGIBLE = 3e-4
-_FEEDBACK = 0.03
+_NEGLIGIBLE = 1.5e-3
+# Prediction errors below this, of an output's change in a sample, show a record without noise.
+_SHARP = 0.05
 _WHITE = 0.1
 _SLOW_MODE = 0.05
 
@@ -57,7 +57,9 @@ class Choice:
     """Whether a stable model was chosen though an unstable one predicts better."""
 
 
-def choose(problem: Problem, order: int | None, show: Callable[[str], None]) -> Choice:
+def choose(
+    problem: Problem, order: int | None, feedback: bool, show: Callable[[str], None]
+) -> Choice:
     """The lowest order that fits about as well as any, or else the best fit of this order."""
     record = problem.record
     m, p = record.u.shape[1], record.y.shape[1]
@@ -75,7 +77,6 @@ def choose(problem: Problem, order: int | None, show: Callable[[str], None]) -> 
                 break
         return found
 
-    feedback = not record.from_rest and feedback_share(record) > _FEEDBACK
     simulators = [] if feedback else candidates(predicts=False)
     if simulators and (record.from_rest or _is_complete(_best_simulator(simulators))):
         return Choice(_best_simulator(simulators).fit, feedback, False)
@@ -126,20 +127,28 @@ def _best_simulator(candidates: list[Candidate]) -> Candidate:
 
 
 def _best_predictor(candidates: list[Candidate]) -> Candidate:
-    """By Schwarz's criterion, which holds since a good predictor's errors are white."""
+    """By Schwarz's criterion, which holds since a good predictor's errors are white.
+
+    With next to no noise every further state would predict better, by following what is not
+    linear. Then the simulation decides.
+    """
+    moves = np.diff(candidates[0].fit.problem.record.y, axis=0).std(axis=0)
 
     def score(candidate: Candidate) -> float:
         fit = candidate.fit
         chance = _unknowns_per_value(fit) * np.log(len(fit.problem.record)) / 2
-        floor = _NEGLIGIBLE * np.diff(fit.problem.record.y, axis=0).std(axis=0)
-        return float(np.log(np.hypot(fit.errors, floor)).mean() + fit.order * (chance + 0.005))
+        return float(
+            np.log(np.hypot(fit.errors, _NEGLIGIBLE * moves)).mean() + fit.order * (chance + 0.005)
+        )
 
     def adds_needless_growth(one: Candidate) -> bool:
         return any(
             0 < c.unstable < one.unstable and c.misfit < one.misfit + 0.1 for c in candidates
         )
 
-    return min((c for c in candidates if not adds_needless_growth(c)), key=score)
+    admitted = [c for c in candidates if not adds_needless_growth(c)]
+    sharp = [c for c in admitted if (c.fit.errors < _SHARP * moves).all()]
+    return _best_simulator(sharp) if sharp else min(admitted, key=score)
 
 
 def _needs_instability(predictors: list[Candidate]) -> bool:

@@ -144,7 +144,7 @@ def _gram(problem: Problem, sections: tuple[Section, ...], B: Array | None) -> A
             once(feeds[:, rows], filtered.reshape(k, count, width))
             if B is not None:
                 states = basis[linear + first : linear + end]
-                states[:] = np.hstack(section.mixing @ B[first:end]) @ filtered
+                states[:] = np.hstack([*section.mixing @ B[first:end]]) @ filtered
                 again(states + _TRICKLE, basis[free : free + k * k].reshape(k, k, width))
                 free += k * k
         basis[linear - 1], basis[-len(y) :] = 1.0, y[:, rows]

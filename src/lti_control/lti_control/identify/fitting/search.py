@@ -35,7 +35,10 @@ class Search:
             guesses = dict.fromkeys([*([best.problem.delays] if best else []), *self._guesses])
             problems = [replace(self._problem, delays=d, predicts=predicts) for d in guesses]
             starts = [self._subspace_start(problem, order) for problem in problems]
-            starts = sorted(starts, key=_price)[: 3 if order <= 3 else 1]
+            # Under feedback a long dead time can mimic the loop, so a predictor always tries none.
+            promising = sorted(starts, key=_price)[: 3 if order <= 3 else 1]
+            prompt = [start for start in starts if predicts and not any(start.problem.delays)]
+            starts = list(dict.fromkeys([*promising, *prompt]))
             starts += [_grown(best)] if best else []
             best = min((refine(start, steps=5) for start in starts), key=_price)
             best = refine(regrouped(self.with_best_delays(refine(regrouped(best), steps=10))))

@@ -1,4 +1,4 @@
-"""What linear regressions tell: a guess at the dead time, whether there is feedback, and starts.
+"""What linear regressions tell: a guess at the dead time, and starts for the fit.
 
 The starts are by predictor-based subspace identification, which holds in closed loop too.
 """
@@ -26,9 +26,9 @@ class Subspace:
         z, p = np.hstack([u, y]), y.shape[1]
         width, self._stride = z.shape[1], stride
         past = max(min(_PAST, count // (4 * width)), -(-order // p) + 1)
-        Z = _lagged(z, past)
+        Z = lagged(z, past)
         Z, self._now, self._y = (each - each.mean(axis=0) for each in (Z, z[past:], y[past:]))
-        markov = _regress(Z, self._y).T
+        markov = regress(Z, self._y).T
         # Row block i predicts y[k + i] from the same past, which is then i samples older.
         ahead = np.zeros((past, p, past * width))
         for i in range(past):
@@ -39,13 +39,14 @@ class Subspace:
     def start(self, order: int, predicts: bool) -> Modes:
         """The modes of the model of this order, or of its predictor."""
         x, p = self._states[:, :order], self._y.shape[1]
-        C = _regress(x, self._y).T
+        C = regress(x, self._y).T
         driven = np.hstack([x, self._now[:, :-p], self._y - x @ C.T])
-        gains = _regress(driven[:-1], x[1:]).T
+        gains = regress(driven[:-1], x[1:]).T
         A, K = gains[:, :order], gains[:, -p:]
         poles, directions = modes(A - K @ C if predicts else A, C)
         if self._stride > 1:
-            poles = np.where(poles.imag == 0, np.abs(poles), poles) ** (1 / self._stride)
+            poles[poles.imag == 0] = np.abs(poles[poles.imag == 0])
+            poles **= 1 / self._stride
         return poles, directions
 
 
@@ -62,7 +63,7 @@ def likely_delays(record: Record, longest: int) -> tuple[int, ...]:
     """For each input, the lag at which it adds most to a prediction from the outputs' past."""
     record = record.part(0, _MOST_ROWS)
     past = min(8, max(len(record) // (10 * record.y.shape[1]), 1))
-    own = np.linalg.qr(np.column_stack([_lagged(record.y, past), np.ones(len(record) - past)]))[0]
+    own = np.linalg.qr(np.column_stack([lagged(record.y, past), np.ones(len(record) - past)]))[0]
     surprise = record.y[past:] - own @ (own.T @ record.y[past:])
     total = (surprise**2).sum(axis=0) + 1e-20
     lags = np.unique(np.minimum([*range(40), *np.geomspace(40, 1000, 80).astype(int)], longest))
@@ -81,41 +82,13 @@ def likely_delays(record: Record, longest: int) -> tuple[int, ...]:
     return tuple(delays)
 
 
-def feedback_share(record: Record) -> float:
-    """How much of what is new in an input follows from surprises in the outputs.
-
-    Without feedback that is none, and what chance alone would give is taken off.
-    """
-    record = record.part(0, _MOST_ROWS)
-    u, y = record.u, record.y
-    past = min(_PAST, len(record) // (10 * (u.shape[1] + y.shape[1])))
-    if past < 4:
-        return 0.0
-    Z = np.column_stack([_lagged(np.hstack([u, y]), past), np.ones(len(u) - past)])
-    news = y[past:] - Z @ _regress(Z, y[past:])
-    surprises = np.hstack([_lagged(news, past // 2), news[past // 2 :]])
-    rows = len(surprises)
-    own = np.column_stack([_lagged(u, past + past // 2), np.ones(rows)])
-    return max(_share(own, surprises, signal) for signal in u[-rows:].T)
-
-
-def _share(own: Array, surprises: Array, u: Array) -> float:
-    # The steps of a test signal dwarf the feedback, so only the rows between them are used.
-    for _ in range(2):
-        news = np.abs(u - own @ _regress(own, u))
-        calm = news <= np.quantile(news, 0.8)
-        own, surprises, u = own[calm], surprises[calm], u[calm]
-    left = [(u - X @ _regress(X, u)).var() + 1e-10 for X in (own, np.hstack([own, surprises]))]
-    count, spare = surprises.shape[1], max(len(u) - own.shape[1], 1)
-    return float(1 - left[1] / left[0] - (count + 6 * np.sqrt(2 * count)) / spare)
-
-
-def _lagged(z: Array, past: int) -> Array:
+def lagged(z: Array, past: int) -> Array:
     """Row k holds z[k], ..., z[k + past - 1]: the past of sample k + past, oldest first."""
     return sliding_window_view(z[:-1], past, axis=0).transpose(0, 2, 1).reshape(len(z) - past, -1)
 
 
-def _regress(X: Array, Y: Array) -> Array:
+def regress(X: Array, Y: Array) -> Array:
+    """The least-squares coefficients of Y on X, whose columns may be dependent."""
     gram = X.T @ X
     ridge = 1e-12 * gram.diagonal() + 1e-30
-    return np.linalg.solve(gram + np.diag(ridge), X.T @ Y)
+    return np.asarray(np.linalg.solve(gram + np.diag(ridge), X.T @ Y), dtype=float)

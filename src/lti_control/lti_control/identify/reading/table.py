@@ -81,14 +81,14 @@ class _Reader:
         for column in cells.values():
             self._numbers.study(column)
         values = np.array([self._numbers.column(c.name, cells[c]) for c in self._wanted])
-        for place, index in zip(*np.nonzero(~np.isfinite(values)), strict=True):
+        for place, index in np.argwhere(~np.isfinite(values)).tolist():
             column = self._wanted[place]
             if not is_missing(cell := cells[column][index]):
                 self._faults.append(f"line {lines[index]} has {cell[:40]!r} for {column.name}")
         times = self._times([cells[column] for column in self._clocks])
         if self._clocks:
             stamped = np.isfinite(times[:, -1] if self._dated else times)
-            for index in np.flatnonzero(~stamped & np.isfinite(values).any(axis=0)):
+            for index in np.flatnonzero(~stamped & np.isfinite(values).any(axis=0)).tolist():
                 self._faults.append(f"line {lines[index]} has no time")
         self._blocks.append((times, values))
 
@@ -109,7 +109,7 @@ class _Reader:
                 f"What cannot be read counts as missing ({count} in all): {self._faults[0]}."
             )
         if not self._clocks:
-            return np.arange(values.shape[1]) * (dt or 1.0), values, notes
+            return np.arange(values.shape[1], dtype=np.float64) * (dt or 1.0), values, notes
         if self._dated:
             times, note = stamps.stamp_seconds(times)
             return times, values, [*notes, *filter(None, [note])]

@@ -52,12 +52,13 @@ def identify_model(
     source = load(recording, request, progress)
     rig, warnings = _rig(recording, source, wiring) if config_path else (Rig(), [])
     record, names, notes = source.gridded.record, (source.inputs, source.outputs), source.notes
-    other = None
+    validation = None
     if validate is not None:
         other = load(validate, replace(request, dt=record.dt), progress)
+        validation = other.gridded.record
         notes = [*notes, *(f"In {title(validate)}: {note}" for note in other.notes)]
     with blame(title(recording)):
-        found = estimate(record, names, order, other and other.gridded.record, progress)
+        found = estimate(record, names, order, validation, progress)
     model = described(found, source.gridded, names, notes)
     model = replace(model, warnings=(*model.warnings, *warnings))
     origin = Path(title(recording)).name

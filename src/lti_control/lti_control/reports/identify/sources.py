@@ -81,5 +81,9 @@ def _columns(
     lengths = {len(column) for column in columns.values()}
     if len(lengths) > 1:
         raise ControlError(f"its columns differ in length: {sorted(lengths)}")
-    times = columns[clock] if clock else np.arange(lengths.pop()) * (request.dt or 1.0)
+    times = (
+        columns[clock]
+        if clock
+        else np.arange(lengths.pop(), dtype=np.float64) * (request.dt or 1.0)
+    )
     return [Signal(name, times, columns[name]) for name in names]

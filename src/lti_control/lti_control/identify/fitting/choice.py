@@ -15,8 +15,8 @@ HIGHEST_ORDER = 12
 _PATIENCE = 3
 # By what fraction a state must lower the errors: if they are white, and if they are not.
 _LEAST_GAIN, _LEAST_GAIN_IF_COLOURED = 0.015, 0.06
-# Errors below this, of the output's spread, are as good as none.
-_NEGLIGIBLE = 1.5e-3
+# Errors below this, of the output's spread, are as good as none, and so is such a gain.
+_NEGLIGIBLE = 1e-3
 # Prediction errors below this, of an output's change in a sample, show a record without noise.
 _SHARP = 0.05
 _WHITE = 0.1
@@ -121,7 +121,8 @@ def _best_simulator(candidates: list[Candidate]) -> Candidate:
     gain /= np.sqrt(len(candidates[0].fit.errors))  # a state seldom serves every output
 
     def score(c: Candidate) -> float:
-        return c.misfit + c.fit.order * (gain + _unknowns_per_value(c.fit)) + _beyond_the_record(c)
+        penalty = c.fit.order * (gain + _unknowns_per_value(c.fit)) + _beyond_the_record(c)
+        return float(np.exp(c.misfit + penalty) + c.fit.order * _NEGLIGIBLE)
 
     return min(candidates, key=score)
 

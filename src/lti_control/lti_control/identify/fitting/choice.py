@@ -83,7 +83,7 @@ def choose(
     predictors = candidates(predicts=True)
     predictor = _best_predictor(predictors)
     doubt = bool(predictor.unstable) and not _needs_instability(predictors)
-    if not doubt and (feedback or _drifts(_best_simulator(simulators), predictor)):
+    if not doubt and (feedback or _drifts(simulators, predictor)):
         return Choice(predictor.fit, feedback, False)
     admitted = [c for c in predictors if not c.unstable or (c is predictor and not doubt)]
     chosen = _best_simulator([*(simulators or candidates(predicts=False)), *admitted])
@@ -158,10 +158,12 @@ def _needs_instability(predictors: list[Candidate]) -> bool:
     return bool(next(c for c in predictors if c.misfit < least + 0.3).unstable)
 
 
-def _drifts(simulator: Candidate, predictor: Candidate) -> bool:
+def _drifts(simulators: list[Candidate], predictor: Candidate) -> bool:
     """Whether a wandering load hides from the output error what the predictor can still see."""
+    # Of higher order than the predictor, a simulator may be following the drift itself.
+    simulator = _best_simulator([c for c in simulators if c.fit.order <= predictor.fit.order])
     rows = len(simulator.fit.problem.record)
-    return simulator.independent_rows < min(30, rows / 100) and not predictor.unstable
+    return simulator.independent_rows < min(30, rows / 50) and not predictor.unstable
 
 
 def _beyond_the_record(candidate: Candidate) -> float:
@@ -172,4 +174,6 @@ def _beyond_the_record(candidate: Candidate) -> float:
         return 0.0
     shown, steady = dynamics.transfer(1 + np.array([slow, slow / 1000])).real
     turned = (shown * steady).sum() < 0
-    return _SLOW_MODE * count + (0.5 if turned else 0.0)
+    # Each output may integrate. Beyond that, a few slow modes can follow any smooth error.
+    spare = max(count - len(dynamics.C), 0)
+    return _SLOW_MODE * count + 4 * spare / candidate.independent_rows + (0.5 if turned else 0.0)

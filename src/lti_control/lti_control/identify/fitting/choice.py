@@ -169,11 +169,12 @@ def _drifts(simulators: list[Candidate], predictor: Candidate) -> bool:
 def _beyond_the_record(candidate: Candidate) -> float:
     """A penalty for slow modes, which may only follow a drift, and more if they turn the gain."""
     dynamics, slow = candidate.dynamics, SLOW / len(candidate.fit.problem.record)
-    count = int((np.abs(1 - np.abs(np.linalg.eigvals(dynamics.A))) < slow).sum())
+    radii = np.abs(np.linalg.eigvals(dynamics.A))
+    count = int((np.abs(1 - radii) < slow).sum())
     if not count or candidate.unstable:
         return 0.0
     shown, steady = dynamics.transfer(1 + np.array([slow, slow / 1000])).real
-    turned = (shown * steady).sum() < 0
+    turned = (shown * steady).sum() < 0 and radii.max() < 1 + slow / 1000
     # Each output may integrate. Beyond that, a few slow modes can follow any smooth error.
     spare = max(count - len(dynamics.C), 0)
     return _SLOW_MODE * count + 4 * spare / candidate.independent_rows + (0.5 if turned else 0.0)

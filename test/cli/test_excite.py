@@ -20,7 +20,6 @@ WIRING = {
     "input_max": 3.0,
     "timeout": 1.5,
     "guard_timeout": 1.5,
-    "require_guard": False,
 }
 
 
@@ -65,9 +64,7 @@ def test_every_ending_stops_the_robot_and_keeps_the_rows(
     ending, status, words, probe, excite, write_config, tmp_path
 ):
     robot = robots.slider(probe)
-    # By default the guard is required, and one that a busy machine holds up ends the experiment.
-    guarded = {"require_guard": ""} if ending == signal.SIGKILL else {}
-    process = excite(write_config(WIRING | {"output_max": 50.0} | guarded), "--amplitude", "5")
+    process = excite(write_config(WIRING | {"output_max": 50.0}), "--amplitude", "5")
     robot.wait_until_driven(samples=50)
 
     def end():

@@ -57,7 +57,7 @@ def cautious_tuning(d: Dynamics, record: Record) -> Tuning:
     if not tried:
         raise ControlError("no controller was found: the inputs hardly reach a mode that grows")
     least = min(tuning.peak for tuning in tried)
-    return next(tuning for tuning in tried if tuning.peak <= 1.2 * least)
+    return next(tuning for tuning in tried if tuning.peak <= 1.08 * least)
 
 
 class _Tuner:

@@ -29,7 +29,7 @@ class Excitation:
 
 
 def read_excitation(config: Config, amplitude: list[float]) -> Excitation:
-    """Nothing is driven before a guard confirms that it watches, unless the file says otherwise."""
+    """A guard is started whether or not the file has a section for one."""
     rig, values = read_rig(config, len(amplitude)), config.values("controller")
     if len(amplitude) not in (1, len(rig.inputs)):
         raise ControlError(
@@ -47,7 +47,7 @@ def read_excitation(config: Config, amplitude: list[float]) -> Excitation:
     else:
         with config.locating("controller"):
             parameters = _holding(config, values, rig)
-    parameters = {"require_guard": True} | parameters
+    parameters = parameters | {"expect_guard": True}
     nodes = {node: config.ros_parameters(node) for node in others}
     if "plant" in nodes:
         nodes["plant"]["wait_for_control"] = True

@@ -22,9 +22,11 @@ class ExciterNode(ControllerNode):
     controller: ExcitedController
 
     def __init__(self, signal: Array, *args: Any, **options: Any) -> None:
-        self.ended_by, self._signal = "", signal
+        self.ended_by = ""
         super().__init__(*args, **options)
         self.controller.signal = signal
+        # Nothing hurries an experiment, so it waits for its guard however long that takes.
+        self.supervision.guard.required = True
 
     def build(self, values: Any) -> ControllerSettings:
         settings = super().build(values)
@@ -35,6 +37,8 @@ class ExciterNode(ControllerNode):
     def changed(self, previous: State) -> None:
         super().changed(previous)
         supervisor = self.supervision.supervisor
+        if supervisor.state is State.RUNNING:
+            self.supervision.guard.required = self.settings.require_guard
         # Until the second sample, a simulator that holds its initial state may fall silent.
         has_begun = self.controller.time > 0
         stopped = supervisor.state in (State.STALE, State.DISABLED) and has_begun

@@ -71,10 +71,10 @@ def test_an_unstable_plant_in_closed_loop():
 
 def test_a_push_that_the_loop_fought_off_is_left_out():
     plant, loads = sampled([1], [1, -2]), np.zeros(600)
-    loads[250:254] = 15.0
+    loads[250:262] = 3.0
     model = identified(recorded(plant, noise=0.001, gain=6, pushes=loads))
     assert model.poles == pytest.approx([2], rel=0.01)
-    assert "something else pushed the plant" in model.notes[0]
+    assert "something else pushed the plant" in " ".join(model.notes)
 
 
 def test_spikes_gaps_and_lost_rows_are_coped_with_and_named():

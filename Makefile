@@ -33,7 +33,7 @@ demo: setup
 
 # The linters, and the tests that need no DDS.
 quick: lint
-	$(VENV)/bin/pytest -q -m "not dds" $(ARGS)
+	$(VENV)/bin/pytest -q -n auto -m "not dds" $(ARGS)
 
 test: setup
 	$(VENV)/bin/pytest $(ARGS)

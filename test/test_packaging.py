@@ -16,7 +16,16 @@ from lti_control.settings.catalog import NODES
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = ROOT / "src" / "lti_control"
 ROSDEP_KEYS = {name: f"python3-{name}" for name in ("matplotlib", "numpy", "scipy", "yaml")}
-OPTIONAL = {"mujoco", "bokeh", "tornado", "rosbags", "tf2_ros", "controller_manager_msgs"}
+ROSDEP_KEYS["mpl_toolkits"] = "python3-matplotlib"
+OPTIONAL = {
+    "ros_gz_interfaces",
+    "mujoco",
+    "bokeh",
+    "tornado",
+    "rosbags",
+    "tf2_ros",
+    "controller_manager_msgs",
+}
 
 
 def imported_packages():

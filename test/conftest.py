@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from lti_control.nodes.runtime.transport import profile_variable
 from lti_control.resources import share_directory
 from lti_control.threads import use_one_blas_thread
 
@@ -15,7 +16,8 @@ use_one_blas_thread()
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ.pop("ROS_STATIC_PEERS", None)
 # The tests' robots get the profile that the checklist gives to a real one.
-os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(share_directory() / "config/dds/udp.xml")
+if variable := profile_variable():
+    os.environ[variable] = str(share_directory() / "config/dds/udp.xml")
 if os.environ.get("ROS_DISTRO") == "humble":
     os.environ["ROS_LOCALHOST_ONLY"] = "1"
 

@@ -34,7 +34,7 @@ def without_shared_memory() -> Iterator[None]:
     range would be widened without the profile that keeps it on this host.
     """
     changes = {}
-    if "rclpy" not in sys.modules and (variable := _profile_variable()):
+    if "rclpy" not in sys.modules and (variable := profile_variable()):
         changes = choose(os.environ, variable)
     before = {name: os.environ.get(name) for name in changes}
     os.environ.update(changes)
@@ -72,7 +72,7 @@ def choose(environment: Mapping[str, str], variable: str) -> dict[str, str]:
     return {variable: str(loopback), _RANGE: "SYSTEM_DEFAULT"}
 
 
-def _profile_variable() -> str:
+def profile_variable() -> str:
     """Nothing unless the middleware is a Fast DDS that we know."""
     try:
         import rclpy

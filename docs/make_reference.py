@@ -53,7 +53,7 @@ MEANINGS = {
     "/clock": "Simulated time",
     "joint_states": "Matched by name",
     "joint_commands": "Velocities or positions; `command_topic` renames it",
-    "joint_trajectory": "One point a message; `command_topic` renames it",
+    "joint_trajectory": "One or two points a message; `command_topic` renames it",
     "robot_description": "Latched: the URDF",
     "target_pose": "A pose to go to",
     "target_twist": "A velocity of the tool; times out",

@@ -6,6 +6,7 @@ One that is stopped makes no headway, and one in other hands moves where nobody 
 
 import math
 from collections import deque
+from operator import mul
 
 import numpy as np
 
@@ -21,7 +22,15 @@ HEADWAY = 0.05  # the share of the asked way that counts as following
 STRAYED = 0.05  # rad that a joint may go unasked
 DRIFT = 0.01  # rad/s by which a drive may creep, or ignore a command
 METRES = 0.3  # that count like a radian, for a prismatic joint
+TRAIL, TRAIL_TIME, TRAIL_PERIODS = 0.025, 0.06, 4  # rad of sag, and the delay of a prompt robot
 _SIDES = np.array([[1.0], [-1.0]])
+
+
+def trails(ahead: Vector, velocity: Vector, period: float) -> bool:
+    """Whether position commands that are `ahead` of the joints show a drive that lags."""
+    speed = math.hypot(*velocity)
+    usual = TRAIL + max(TRAIL_TIME, TRAIL_PERIODS * period) * speed
+    return sum(map(mul, ahead, velocity)) > usual * speed
 
 
 class Following:

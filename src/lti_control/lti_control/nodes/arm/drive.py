@@ -7,6 +7,7 @@ from typing import Any
 from sensor_msgs.msg import JointState
 
 from lti_control.arm.controller import Status
+from lti_control.arm.following import trails
 from lti_control.arm.kinematics.poses import Vector
 from lti_control.arm.targets.trial import Trial
 from lti_control.errors import ControlError
@@ -45,7 +46,7 @@ class Drive:
         self._targets.hindrance = self._hindrance
         self._moves = MoveServer(node, self.controller, self._require_ready, frames)
         self._stepped_at, self.time = 0, -dt  # `time` is that of the last step, less the gaps
-        self._has_seen = False
+        self._has_seen = self._lags = False
         self._stop: Vector | None = None
         self._path_due = settings.program is not None
         self._path: Trial | None = None
@@ -244,7 +245,15 @@ class Drive:
             self._supervision.leave_alone()
         else:
             self._supervision.commanding()
-            self._commands.send(command, period, controller.moving or controller.goal is not None)
+            self._commands.send(command, period, self._flows(command, period))
+
+    def _flows(self, command: Vector, period: float) -> bool:
+        """A trajectory gets a second point only on a robot that has been seen to need it."""
+        controller = self.controller
+        if controller.interface == "trajectory" and not self._lags:
+            ahead = controller.chain.difference(controller.arm.positions, command)
+            self._lags = trails(ahead, controller.velocity, period)
+        return self._lags and (controller.moving or controller.goal is not None)
 
     def _keep_up(self, positions: Vector, elapsed: float) -> None:
         """Whoever moves a tripped arm should find it staying there."""

@@ -4,6 +4,7 @@ import signal
 
 import numpy as np
 import pytest
+from scipy.linalg import expm
 
 from lti_control import identify_model
 from lti_control.cli.main import main
@@ -23,6 +24,34 @@ WIRING = {
 }
 
 
+class PatientRobot:
+    """p'' = -4 p - p' + u + 0.5. Its clock ticks at each command, so load cannot make one late."""
+
+    def __init__(self, probe):
+        from sensor_msgs.msg import JointState
+        from std_msgs.msg import Float64MultiArray
+
+        self.path, self.command, self._state = [], 0.0, np.array([0.125, 0.0])
+        rates = np.array([[0, 1, 0], [-4, -1, 1], [0, 0, 0]])
+        self._step, self._message = expm(robots.DT * rates)[:2], JointState(name=["slider"])
+        self._sensor = probe.node.create_publisher(JointState, "joint_states", 10)
+        probe.node.create_subscription(Float64MultiArray, "joint_commands", self._obey, 100)
+        self._unasked = probe.node.create_timer(1.0, self._tick)
+
+    def _obey(self, message):
+        (self.command,) = message.data
+        self._unasked.reset()
+        self._tick()
+
+    def _tick(self):
+        self._state = self._step @ [*self._state, self.command + 0.5]
+        self.path.append(self._state[0])
+        stamp = self._message.header.stamp
+        stamp.sec, stamp.nanosec = divmod(len(self.path) * round(robots.DT * 1e9), 10**9)
+        self._message.position = [self._state[0]]
+        self._sensor.publish(self._message)
+
+
 @pytest.fixture
 def excite(processes, tmp_path):
     def start(config, *arguments):
@@ -40,14 +69,17 @@ def finished(probe, process):
 def test_excite_identify_and_run_take_an_unknown_robot_to_its_setpoint(
     probe, processes, excite, write_config, tmp_path
 ):
-    robot, loop = robots.slider(probe, spring=4.0, load=0.5), tmp_path / "loop.yaml"
-    experiment = excite(write_config(WIRING), "--amplitude", "2", "--duration", "10", "--hold", "1")
+    robot, loop = PatientRobot(probe), tmp_path / "loop.yaml"
+    patient = WIRING | {"timeout": 5.0, "guard_timeout": 5.0}
+    experiment = excite(
+        write_config(patient), "--amplitude", "2", "--duration", "10", "--hold", "1"
+    )
     assert finished(probe, experiment) == 0
-    assert not robot.command.any()
+    assert robot.command == 0
     names = ["--inputs", "u0", "--outputs", "y0"]
     assert main(["identify", str(tmp_path / "record.csv"), *names, "-o", str(loop)]) == 0
     processes.run(loop, "--set", "setpoint=0.6")
-    robot.wait_until_at(0.6, tolerance=0.01, samples=50)
+    probe.wait(lambda: np.abs(np.array(robot.path[-200:]) - 0.6).max() < 0.005, seconds=90)
 
 
 @pytest.mark.parametrize(

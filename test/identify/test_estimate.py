@@ -90,6 +90,13 @@ def test_spikes_gaps_and_lost_rows_are_coped_with_and_named():
     assert "2 stretches" in notes
 
 
+def test_offsets_between_stretches_do_not_make_an_integrator():
+    columns = recorded(LAG, rows=900, noise=0.002)
+    columns["y0"] += 0.02 * np.array([1, -1, 0, 2, -2, 1]).repeat(150)
+    model = identified({name: c[np.arange(900) % 150 < 130] for name, c in columns.items()})
+    assert (model.integrations, model.gain[0, 0]) == ((0,), pytest.approx(2, rel=0.05))
+
+
 def test_uneven_stamps_are_resampled():
     random = np.random.default_rng(0)
     times = np.cumsum(random.uniform(0.03, 0.07, 900))

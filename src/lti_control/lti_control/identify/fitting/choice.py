@@ -20,7 +20,7 @@ _NEGLIGIBLE = 1e-3
 # Prediction errors below this, of an output's change in a sample, show a record without noise.
 _SHARP = 0.05
 _WHITE = 0.1
-_SLOW_MODE = 0.05
+_SLOW_MODE, _INVENTED_GAIN = 0.05, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,9 +116,10 @@ def _unknowns_per_value(fit: Fit) -> float:
 
 
 def _best_simulator(candidates: list[Candidate]) -> Candidate:
-    colour = min(candidates, key=lambda c: c.misfit).colour
-    gain = float(np.interp(colour, [_WHITE, 0.3], [_LEAST_GAIN, _LEAST_GAIN_IF_COLOURED]))
+    closest = min(candidates, key=lambda c: c.misfit)
+    gain = float(np.interp(closest.colour, [_WHITE, 0.3], [_LEAST_GAIN, _LEAST_GAIN_IF_COLOURED]))
     gain /= np.sqrt(len(candidates[0].fit.errors))  # a state seldom serves every output
+    gain += min(1 / closest.independent_rows, 0.25)  # a smooth error is easy to follow by chance
 
     def score(c: Candidate) -> float:
         penalty = c.fit.order * (gain + _unknowns_per_value(c.fit)) + _beyond_the_record(c)
@@ -173,8 +174,10 @@ def _beyond_the_record(candidate: Candidate) -> float:
     count = int((np.abs(1 - radii) < slow).sum())
     if not count or candidate.unstable:
         return 0.0
+    if dynamics.invents_gain(len(candidate.fit.problem.record)):
+        return _INVENTED_GAIN
     shown, steady = dynamics.transfer(1 + np.array([slow, slow / 1000])).real
     turned = (shown * steady).sum() < 0 and radii.max() < 1 + slow / 1000
-    # Each output may integrate. Beyond that, a few slow modes can follow any smooth error.
-    spare = max(count - len(dynamics.C), 0)
+    # Each output may integrate. Beyond that, a few undamped modes can follow any smooth error.
+    spare = max(int((np.abs(1 - radii) < slow / 4).sum()) - len(dynamics.C), 0)
     return _SLOW_MODE * count + 4 * spare / candidate.independent_rows + (0.5 if turned else 0.0)

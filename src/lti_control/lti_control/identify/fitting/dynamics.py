@@ -74,6 +74,12 @@ class Dynamics:
             z[:, None, None] * np.eye(len(self.A)) - self.A, self.B[None]
         )
 
+    def invents_gain(self, samples: int) -> bool:
+        """Whether the steady gain rests on a slow mode that hardly shows in so long a record."""
+        steps = SLOW / samples * np.array([1, 1 / 2, 1e-4])
+        shown, slower, steady = np.linalg.norm(self.transfer(1 + steps), axis=(1, 2))
+        return bool(steady > 3 * shown and slower < 1.15 * shown)
+
     def simulated(self, record: Record, since: float = -np.inf) -> Comparison:
         """The outputs from the time `since` on, from the inputs and the best initial state alone.
 

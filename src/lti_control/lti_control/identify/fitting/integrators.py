@@ -26,7 +26,8 @@ def with_integrators(fit: Fit) -> Fit:
             fixed = replace(section, a=a, integrators=section.integrators + 1)
             sections = (*fit.sections[:index], fixed, *fit.sections[index + 1 :])
             trial = refine(project(fit.problem, sections, fit.errors))
-            fit = trial if trial.cost < allowed else fit
+            if trial.cost < allowed and not dynamics_of(trial).invents_gain(len(record)):
+                fit = trial
     return fit
 
 
@@ -41,7 +42,8 @@ def snapped(dynamics: Dynamics, record: Record) -> Dynamics:
     for index in slow:
         mode = np.outer(vectors[:, index], np.linalg.pinv(vectors)[index])
         trial = replace(dynamics, A=dynamics.A + ((1 - poles[index]) * mode).real)
-        dynamics = trial if _misfit(trial, record) < allowed else dynamics
+        if _misfit(trial, record) < allowed and not trial.invents_gain(len(record)):
+            dynamics = trial
     return dynamics
 
 

@@ -78,8 +78,8 @@ class _Reader:
                 self._faults.append(f"line {lines[index]} has {len(row)} cells and not {width}")
                 rows[index] = [""] * width
         cells = {c: [row[c.index] for row in rows] for c in (*self._wanted, *self._clocks)}
-        for column in cells.values():
-            self._numbers.study(column)
+        for texts in cells.values():
+            self._numbers.study(texts)
         values = np.array([self._numbers.column(c.name, cells[c]) for c in self._wanted])
         for place, index in np.argwhere(~np.isfinite(values)).tolist():
             column = self._wanted[place]

@@ -1,5 +1,6 @@
 """Run nodes until a signal comes, and let them stop the robot before ROS goes down."""
 
+import faulthandler
 import gc
 import signal
 import time
@@ -16,6 +17,7 @@ from lti_control.errors import ControlError
 from lti_control.nodes.runtime.base import ConfiguredNode
 
 _SLICE = 0.05
+_LONGEST_TEARDOWN = 15.0
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
@@ -86,5 +88,11 @@ def ros_session(arguments: Sequence[str]) -> Iterator[Session]:
     try:
         yield session
     finally:
-        session.close()
-        rclpy.shutdown()
+        session.stop()
+        # The robot has its stop. If ROS then hangs, say where, and end all the same.
+        faulthandler.dump_traceback_later(_LONGEST_TEARDOWN, exit=True, file=2)
+        try:
+            session.close()
+            rclpy.shutdown()
+        finally:
+            faulthandler.cancel_dump_traceback_later()

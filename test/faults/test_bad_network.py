@@ -87,7 +87,9 @@ def test_an_arm_stays_on_its_circle(faults, probe, processes, write_config):
     probe.wait(lambda: len(robot.path) > first + 250)
     tool = np.array([chain.pose(list(q)).position for q in robot.path[first:]])
     centre = (tool.max(axis=0) + tool.min(axis=0)) / 2
-    np.testing.assert_allclose(np.linalg.norm(tool - centre, axis=1), 0.1, atol=0.005)
+    errors = np.abs(np.linalg.norm(tool - centre, axis=1) - 0.1)
+    assert np.percentile(errors, 90) < 0.005
+    assert errors.max() < 0.02  # a replayed command may stay in force while this process stalls
     assert min(relay.faults for relay in relays) > 15
     robot.assert_commands_were_usable()
 

@@ -44,7 +44,7 @@ class Robot:
         self._model = pin.buildModelFromUrdf(str(urdf_path("six_axis")))
         self.positions = np.array(ARMS["six_axis"].bent, dtype=float)
         self.commands, self.reporting, self.stamp = [], True, lambda: self.samples * DT + 100
-        self.obeys = True
+        self.obeys, self.closes = True, 0.5  # the share of a position error, each sample
         self.samples, self.start = 0, self.tool()
         node, by_trajectory = probe.node, interface == "trajectory"
         self._publishers = [
@@ -105,7 +105,7 @@ class Robot:
         if self.commands and self._interface == "velocity":
             self.positions += DT * self.commands[-1]
         elif self.commands:
-            self.positions += 0.5 * (self.commands[-1] + self._sag - self.positions)
+            self.positions += self.closes * (self.commands[-1] + self._sag - self.positions)
         parts = [(2, 0, 1), (5, 3, 4)] if self.reporting else []
         for publisher, part in zip(self._publishers, parts, strict=False):
             state = JointState(name=["gripper", *(JOINTS[index] for index in part)])

@@ -80,11 +80,13 @@ def test_a_configured_path_waits_for_a_robot_that_listens_but_does_not_obey(star
     assert max(status.position_error for status in robot.statuses) < 0.02
 
 
-def test_a_streamed_trajectory_begins_where_the_last_one_has_got_to(start, probe):
+def test_a_lagging_robots_trajectory_begins_where_the_last_one_has_got_to(start, probe):
     robot = start(command_interface="trajectory", max_linear_speed=0.1)
     messages = probe.listen("joint_trajectory", JointTrajectory)
+    robot.closes = 0.05
     robot.send_pose(robot.shifted(0, 0.2, 0))
-    probe.wait(lambda: len(messages) > 40)
+    probe.wait(lambda: sum(len(message.points) == 2 for message in messages) > 10)
+    assert len(messages[0].points) == 1
     ramps = []
     for message in messages[-2:]:
         times = [point.time_from_start.nanosec / 1e9 for point in message.points]

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from lti_control.cli import children
 from lti_control.errors import ControlError
 
 _PARENT = "LTI_CONTROL_VIEWS_PID"
@@ -61,11 +62,7 @@ def viewer_process(arguments: argparse.Namespace) -> Iterator[None]:
             print(address, end="", flush=True)
             yield
         finally:
-            viewer.terminate()
-            try:
-                viewer.wait(5)
-            except subprocess.TimeoutExpired:
-                viewer.kill()
+            children.end(viewer)
 
 
 def _port(text: str) -> int:

@@ -9,6 +9,7 @@ from contextlib import contextmanager, nullcontext
 from types import ModuleType
 from typing import Any
 
+from lti_control.cli import children
 from lti_control.errors import ControlError
 from lti_control.nodes.main import node_class
 from lti_control.nodes.runtime.spin import ros_session
@@ -137,8 +138,4 @@ def guard_process(config: Config, ros_arguments: Sequence[str]) -> Iterator[subp
     try:
         yield guard
     finally:
-        guard.terminate()
-        try:
-            guard.wait(5)
-        except subprocess.TimeoutExpired:
-            guard.kill()
+        children.end(guard)

@@ -1,7 +1,7 @@
 """Whether a robot listens on the command topics. Our own nodes listen there too."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rclpy.node import Node
@@ -25,18 +25,16 @@ class Listeners:
 
     def absent(self) -> str:
         """Which topic has no robot, or nothing if each has one."""
-        for publisher in self._publishers:
-            if not self._robots(publisher):
-                return f"no robot listens on {publisher.topic_name}"
-        return ""
+        return self._unheard(map(self._robots, self._publishers))
 
     def deaf(self) -> str:
         """As `absent`, but a ros2_control controller subscribes even while it is inactive."""
-        for publisher in self._publishers:
-            for robot in self._robots(publisher):
+        found = [self._robots(publisher) for publisher in self._publishers]
+        for robots in found:
+            for robot in robots:
                 if problem := self._inactive(robot.node_namespace, robot.node_name):
                     return problem
-        return self.absent()
+        return self._unheard(found)
 
     def refresh(self) -> None:
         """Call now and then while driving may resume at any moment."""
@@ -47,6 +45,12 @@ class Listeners:
         """What a controller manager has said so far no longer counts."""
         for manager in self._managers.values():
             manager.forget()
+
+    def _unheard(self, found: Iterable[list[Any]]) -> str:
+        for publisher, robots in zip(self._publishers, found, strict=True):
+            if not robots:
+                return f"no robot listens on {publisher.topic_name}"
+        return ""
 
     def _robots(self, publisher: Publisher) -> list[Any]:
         readers = self._node.get_subscriptions_info_by_topic(publisher.topic_name)

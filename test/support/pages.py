@@ -24,13 +24,21 @@ def address(process):
 
 
 def drag(page, handle, right, up):
-    """By so many pixels, from the middle of an element."""
+    """By so many pixels. No ring can be held while the page catches up with a node."""
+    end = time.monotonic() + PATIENCE
+    while not _grab(page, handle):
+        page.mouse.up()
+        assert time.monotonic() < end, "the ring could not be held"
     box = handle.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.move(x, y)
-    page.mouse.down()
     page.mouse.move(x + right, y - up, steps=3)
     page.mouse.up()
+
+
+def _grab(page, handle):
+    handle.hover()
+    page.mouse.down()
+    return handle.evaluate("(ring) => ring.matches(':active')")
 
 
 def figure(page, label, column):

@@ -27,6 +27,7 @@ def test_drag_apply_refusal_undo_and_download(page, expect, processes, probe, tm
     page.goto(address(processes.run("point_mass", "--view", "--tune", "--port=0", *PATIENT)))
     # 1 - (1 + t) exp(-t) reaches 0.98 at 5.834 s
     expect(figure(page, "Settling time", 1)).to_have_text("5.84 s")
+    expect(page.locator("#poles .legend")).to_contain_text("observer")
 
     drag(page, page.locator(".handle").last, right=-20, up=90)
     expect(figure(page, "Overshoot", 2)).not_to_have_text("0.0 %")
@@ -95,6 +96,15 @@ def test_drag_apply_refusal_undo_and_download(page, expect, processes, probe, tm
     expect(page.locator("#state")).to_have_text("disabled")
     page.click("#enable")
     expect(page.locator("#state")).to_have_text("running")
+
+
+def test_the_map_takes_in_the_poles_of_a_node_that_comes_later(page, expect, processes):
+    processes.run("point_mass", *PATIENT, "--only", "controller")
+    page.goto(address(processes.command("view", "--tune", "--port=0")))
+    expect(page.locator("#poles .legend")).to_contain_text("controller")
+    processes.run("point_mass", "--only", "observer")
+    expect(page.locator("#poles .legend")).to_contain_text("observer")
+    expect(page.locator("#poles > .hint")).to_contain_text("Dotted: damping")
 
 
 def test_without_tune_only_stop_changes_anything(page, expect, processes, probe):

@@ -35,7 +35,10 @@ export class PoleMap {
 
   // `owner` is the node that is being tuned, if one is. Its poles have handles.
   show(running, predicted, { owner, drafting, lagging, dt }) {
-    const isNew = owner !== this.#owner || dt !== this.#dt;
+    const names = Object.keys(LOOKS).filter((name) => name in running.poles);
+    // Nodes are found one by one, and the map must not depend on which came first.
+    const found = names.some((name) => !(name in this.#running));
+    const isNew = found || owner !== this.#owner || dt !== this.#dt;
     const moved = JSON.stringify(running.poles) !== JSON.stringify(this.#running);
     [this.#running, this.#owner, this.#dt] = [running.poles, owner, dt];
     this.#predicted = predicted?.poles[owner] ?? [];
@@ -44,7 +47,6 @@ export class PoleMap {
     );
     points.push(...marks(this.#predicted, { ...LOOKS[owner], colour: PREDICTED }));
     this.#plot.draw({ points });
-    const names = Object.keys(LOOKS).filter((name) => name in running.poles);
     $("#poles .legend").replaceChildren(
       ...names.map((n) => key(n, LOOKS[n].colour, LOOKS[n].symbol)),
     );

@@ -6,13 +6,10 @@ One that is stopped makes no headway, and one in other hands moves where nobody 
 
 import math
 from collections import deque
-from operator import mul
-
-import numpy as np
+from operator import mul, sub
 
 from lti_control.arm.kinematics.chain import Chain
-from lti_control.arm.kinematics.poses import Vector
-from lti_control.arrays import Array
+from lti_control.arm.kinematics.poses import Vector, advance
 
 SAMPLE = 0.05  # s between two judgements
 DEAD_SAMPLES, LAG = 5, 0.5  # the slowest drive expected: samples without effect, then s of lag
@@ -23,7 +20,6 @@ STRAYED = 0.05  # rad that a joint may go unasked
 DRIFT = 0.01  # rad/s by which a drive may creep, or ignore a command
 METRES = 0.3  # that count like a radian, for a prismatic joint
 TRAIL, TRAIL_TIME, TRAIL_PERIODS = 0.025, 0.06, 4  # rad of sag, and the delay of a prompt robot
-_SIDES = np.array([[1.0], [-1.0]])
 
 
 def trails(ahead: Vector, velocity: Vector, period: float) -> bool:
@@ -33,12 +29,45 @@ def trails(ahead: Vector, velocity: Vector, period: float) -> bool:
     return sum(map(mul, ahead, velocity)) > usual * speed
 
 
-class Following:
-    """Arrays have a row for each direction, and a column for each joint."""
+class _Direction:
+    """One joint, one way. Velocities count along it."""
 
+    def __init__(self) -> None:
+        self.asked, self.moved = deque([0.0], DEAD_SAMPLES + 1), 0.0
+        self._slowest = 0.0  # the least velocity that a drive can have by now
+        self.forgive()
+
+    def forgive(self) -> None:
+        self.strayed = 0.0
+        # Since the joint last made headway: the way that it was asked to go, has gone, and the time
+        self._owed = self._made = self._waited = 0.0
+
+    def add(self, asked: float, moved: float, time: float) -> None:
+        self.asked.append(asked)
+        slowest = min(self.asked)
+        if self._slowest < slowest and self.moved < slowest:
+            slowest += (max(self._slowest, self.moved) - slowest) * math.exp(-time / LAG)
+        self._slowest, self.moved = slowest, moved
+        unasked = (2 * slowest if slowest < 0 else 0.0) - moved - DRIFT
+        if unasked > 0 or self.strayed:
+            self.strayed = max(self.strayed + unasked * time, 0.0)
+
+    def stalls(self, time: float) -> bool:
+        """Count the last sample toward the headway that is owed."""
+        if self._slowest > DRIFT:
+            self._owed += (self._slowest - DRIFT) * time
+            self._made += self.moved * time
+            self._waited += time
+            if self._made < HEADWAY * self._owed or self._made < 0.1 * OWED:
+                return self._owed > OWED and self._waited > PATIENCE
+        self._owed = self._made = self._waited = 0.0
+        return False
+
+
+class Following:
     def __init__(self, chain: Chain) -> None:
         self._chain = chain
-        self._sides = _SIDES / [METRES if j.kind == "prismatic" else 1.0 for j in chain.joints]
+        self._scales = [1 / METRES if j.kind == "prismatic" else 1.0 for j in chain.joints]
         self.lag = 0.0
         """Seconds by which the joints have been behind their commanded velocities."""
         self._fit = (0.0, 0.0)
@@ -50,11 +79,7 @@ class Following:
         self._commands: list[Vector] = []
         self._durations: list[float] = []
         self._time, self._excused = 0.0, True
-        self._slowest, self._strayed, zero = np.zeros((3, *self._sides.shape))
-        # Since a joint last made headway: the way that it was asked to go, has gone, and the time
-        self._debts = np.zeros((3, *self._sides.shape))
-        self._owed, self._made, self._waited = self._debts
-        self._asked, self._moved = deque([zero], DEAD_SAMPLES + 1), zero
+        self._joints = [(_Direction(), _Direction()) for _ in self._scales]
 
     def excuse(self) -> None:
         """The arm is not ours at present, so whatever it does is right."""
@@ -74,59 +99,42 @@ class Following:
         A `settled` arm is so near its goal that friction may hold it there.
         """
         start, time, excused = self._start, self._time, self._excused
-        commanded = np.dot(self._durations, self._commands) / time
+        ways = [sum(map(mul, self._durations, each)) for each in zip(*self._commands, strict=True)]
         self._start, self._time, self._excused = positions, 0.0, False
         self._commands, self._durations = [], []
         if start is None:
             return ""
         strained = straining is not None and any(straining)
         if straining and strained:
-            commanded += np.divide(straining, LAG)
-        asked = self._sides * commanded
-        moved = self._sides * self._chain.difference(start, positions) / time
+            ways = advance(ways, straining, time / LAG)
+        rates = [scale / time for scale in self._scales]
+        asked = list(map(mul, rates, ways))
+        moved = list(map(mul, rates, self._chain.difference(start, positions)))
         if not (excused or strained):
-            self._learn_lag(asked[0], moved[0], time)
-        self._expect(asked, time)
-        self._moved = moved
-        if excused:
-            self._debts[:] = self._strayed[:] = 0.0
-            return ""
-        return self._astray(moved, time) or ("" if settled else self._stalled(moved, time))
+            self._learn_lag(asked, moved, time)
+        astray = stalled = ""
+        for joint, (up, down) in enumerate(self._joints):
+            up.add(asked[joint], moved[joint], time)
+            down.add(-asked[joint], -moved[joint], time)
+            if excused:
+                up.forgive()
+                down.forgive()
+            elif up.strayed > STRAYED or down.strayed > STRAYED:
+                astray = astray or f"{self._chain.names[joint]} moves without being commanded"
+            elif not settled and any((up.stalls(time), down.stalls(time))):
+                stalled = stalled or f"{self._chain.names[joint]} does not move as commanded"
+        fault = astray or stalled
+        return f"the arm does not follow its commands: {fault}" if fault else ""
 
-    def _expect(self, asked: Array, time: float) -> None:
-        """Update the least velocity that a drive can have, in each direction."""
-        self._asked.append(asked)
-        least = np.minimum.reduce(self._asked)
-        slowest = np.maximum(self._slowest, self._moved)
-        self._slowest = np.minimum(least, least + (slowest - least) * math.exp(-time / LAG))
-
-    def _astray(self, moved: Array, time: float) -> str:
-        unasked = 2 * np.minimum(self._slowest, 0.0) - moved - DRIFT
-        self._strayed = np.maximum(self._strayed + unasked * time, 0.0)
-        return self._blame(self._strayed > STRAYED, "moves without being commanded")
-
-    def _stalled(self, moved: Array, time: float) -> str:
-        self._owed += (self._slowest - DRIFT) * time
-        self._made += moved * time
-        self._waited += time
-        answered = self._made >= np.maximum(HEADWAY * self._owed, 0.1 * OWED)
-        clear = answered | (self._slowest <= DRIFT)
-        self._debts[:, clear] = 0.0
-        stalled = (self._owed > OWED) & (self._waited > PATIENCE)
-        return self._blame(stalled, "does not move as commanded")
-
-    def _blame(self, faults: Array, fault: str) -> str:
-        if not np.count_nonzero(faults):
-            return ""
-        joint = self._chain.names[faults.any(axis=0).argmax()]
-        return f"the arm does not follow its commands: {joint} {fault}"
-
-    def _learn_lag(self, asked: Array, moved: Array, time: float) -> None:
+    def _learn_lag(self, asked: Vector, moved: Vector, time: float) -> None:
         """Least squares on asked - moved = lag moved', over the last few changes of speed."""
-        earlier = self._moved[0]
-        gained = (moved - earlier) / time
-        if (square := float(gained.dot(gained))) > 0.1:
-            behind = (asked - moved + self._asked[-1][0] - earlier) / 2
+        gained = list(map(sub, moved, [up.moved for up, _ in self._joints]))
+        if (square := (math.hypot(*gained) / time) ** 2) > 0.1:
+            behind = [
+                (asked[joint] - moved[joint] + up.asked[-1] - up.moved) / 2
+                for joint, (up, _) in enumerate(self._joints)
+            ]
             product, squares = self._fit
-            self._fit = (0.98 * product + float(behind.dot(gained)), 0.98 * squares + square)
-            self.lag = round(min(max(self._fit[0] / self._fit[1], 0.0), LAG), 2)
+            product = 0.98 * product + sum(map(mul, behind, gained)) / time
+            self._fit = (product, 0.98 * squares + square)
+            self.lag = round(min(max(product / self._fit[1], 0.0), LAG), 2)

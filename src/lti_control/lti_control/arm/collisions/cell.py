@@ -59,7 +59,7 @@ class Cell:
         self.watch = Watch(chain)
         self.watch.follow(self._lasting)
 
-    def near(self, positions: Vector, ahead: Vector | Array, reach: float) -> Near | None:
+    def near(self, positions: Vector, ahead: Vector, reach: float) -> Near | None:
         """The pairs whose gap is under `reach` metres now or after the joint move `ahead`.
 
         The nearest point can jump, as when a link's far end swings down. So a pair is measured

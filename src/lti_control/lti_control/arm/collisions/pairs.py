@@ -1,5 +1,7 @@
 """Two shapes that are kept apart: their distance, its gradient, and how fast it can change."""
 
+import math
+
 import coal
 import numpy as np
 import pinocchio as pin
@@ -23,6 +25,8 @@ class Pair:
         self.first, self.second = outer.name, inner.name
         self.limit = limit  # or workspace
         self.measure = coal.ComputeDistance(outer.solid.geometry, inner.solid.geometry)
+        self.passage = math.inf if inner.solid.is_plane else 2 * margin
+        """The least way from the margin through the inner shape and out again."""
 
     def __str__(self) -> str:
         return f"{self.first} and {self.second}"
@@ -97,31 +101,30 @@ class Gauge:
         """In the base frame."""
         return self._joints[joint]
 
-    def pose(self, shape: Shape) -> pin.SE3:
-        """In the base frame."""
-        if shape.placement is None:
-            return self._joints[shape.joint]
-        return self._joints[shape.joint] * shape.placement if shape.joint else shape.placement
-
     def distance(self, pair: Pair) -> float:
         """Negative by the depth of an overlap."""
+        outer, inner = self._joints[pair.outer.joint], self._joints[pair.inner.joint]
+        if (placement := pair.outer.placement) is not None:
+            outer = outer.act(placement)
+        if (placement := pair.inner.placement) is not None:
+            inner = inner.act(placement) if pair.inner.joint else placement
         self._result.clear()
-        return pair.measure(
-            self.pose(pair.outer), self.pose(pair.inner), self._request, self._result
-        )
+        return pair.measure(outer, inner, self._request, self._result)
 
     def normal(self) -> Array:
         """From the outer shape to the inner one, of the pair that was measured last."""
         return self._result.normal
 
-    def gradient(self, pair: Pair) -> Array:
+    def gradient(self, pair: Pair) -> Vector:
         """Of the distance by the joint positions, for the pair that was measured last."""
         if self._J is None:
             self._J = pin.computeJointJacobians(self._model, self._data).reshape(6, -1)
         x, y, z = self._result.getNearestPoint1().tolist()
         a, b, c = self._result.normal.tolist()
         # d' = -n . (v + w x p) = -[n, p x n] . J q', over the joints between the two shapes
-        gradient = np.array((-a, -b, -c, z * b - y * c, x * c - z * a, y * a - x * b)).dot(self._J)
-        gradient[: pair.inner.joint] = 0.0
-        gradient[pair.outer.joint :] = 0.0
-        return gradient.dot(self._chain.coupling) if self._chain.has_mimics else gradient
+        wrench = np.array((-a, -b, -c, z * b - y * c, x * c - z * a, y * a - x * b))
+        gradient, between = [0.0] * self._J.shape[1], slice(pair.inner.joint, pair.outer.joint)
+        gradient[between] = wrench.dot(self._J).tolist()[between]
+        if self._chain.has_mimics:
+            return np.dot(gradient, self._chain.coupling).tolist()
+        return gradient

@@ -145,7 +145,7 @@ class _Survey:
             self._gauge.place(q)
             if self._gauge.distance(pair) < enough:
                 return False
-            slope = self._gauge.gradient(pair)
+            slope = np.array(self._gauge.gradient(pair))
             slope[np.where(slope > 0, q <= self._lower, q >= self._upper)] = 0.0
             q = (q - step * slope / (np.linalg.norm(slope) + 1e-12)).clip(self._lower, self._upper)
         return True

@@ -26,8 +26,10 @@ def position_first(x: Array, shifts: int) -> Array:
     Weighing each half by its own size makes that a sum of lengths and not of squares, whose
     least value has no position error at all wherever the position can be had.
     """
+    if shifts == len(x):
+        return identity(shifts)
     shift = math.hypot(*x[:shifts].tolist()) / (math.hypot(*x.tolist()) + 1e-300)
-    return _halves(len(x), shifts, shift / PRIORITY + 1e-5) if shifts < len(x) else identity(shifts)
+    return _halves(len(x), shifts, shift / PRIORITY + 1e-5, 1.0)
 
 
 def along_line(x: Array, shifts: int, rigid: bool) -> Array:
@@ -42,10 +44,16 @@ def along_line(x: Array, shifts: int, rigid: bool) -> Array:
     return whole
 
 
-def _halves(size: int, shifts: int, linear: float) -> Array:
-    W = identity(size).copy()
-    W[:shifts] *= linear
-    return W
+def _halves(size: int, shifts: int, linear: float, angular: float) -> Array:
+    """A diagonal matrix."""
+    return _axes(size, shifts).dot((linear, angular)).reshape(size, size)
+
+
+@cache
+def _axes(size: int, shifts: int) -> Array:
+    """Two columns: the projectors onto the linear and the angular axes, flattened."""
+    linear = np.diag(np.arange(size) < shifts).astype(float)
+    return np.column_stack([linear.ravel(), (identity(size) - linear).ravel()])
 
 
 def slowing(wish: Array, N: Array, freedom: float) -> Array:
@@ -68,7 +76,7 @@ def sliding(
     else:
         cost = 1e-2 + shift**2 / (0.01 * turn**2 + 1e-6 * shift**2 + 1e-300)
     # inv(C) = Av' Av + cost Aw' Aw + damping I + spare N
-    H = (A.T * np.array([1.0] * shifts + [cost] * (len(parts) - shifts))).dot(A)
+    H = A.T.dot(_halves(len(parts), shifts, 1.0, cost).dot(A))
     if damping:
         H += (damping + 1e-9) * identity(len(H))
     if N is not None:

@@ -1,7 +1,7 @@
 """The joints' limits, and the rows that their speeds and ranges add to the problem."""
 
 import math
-from operator import le, sub, truediv
+from operator import le, neg, sub, truediv
 from typing import NamedTuple
 
 import numpy as np
@@ -66,7 +66,6 @@ class JointLimits:
         self.stopping_time = max(self.time_to_stop(*each) for each in enumerate(self.speed))
         self._backward = [-speed for speed in self.speed]
         self._sides = np.vstack([np.eye(len(joints)), -np.eye(len(joints))])
-        self._free_rows = Rows(self._sides, np.array(self.speed * 2))
         self._stop_sides: dict[tuple[tuple[int, int], ...], Array] = {}
         self._period = self.rate = math.nan
         self.set_period(0.01)
@@ -132,16 +131,14 @@ class JointLimits:
 
     def rows(self, bounds: Bounds) -> Rows:
         """A row for each joint's highest velocity, then one for each joint's lowest."""
-        if bounds.high == self.speed and bounds.low == self._backward:
-            return self._free_rows
-        return Rows(self._sides, np.array(bounds.high + [-low for low in bounds.low]))
+        return Rows(self._sides, [*bounds.high, *map(neg, bounds.low)])
 
     def stop_rows(self, stops: Stops) -> Rows:
         """A row for each joint that is at a stop."""
         if (G := self._stop_sides.get(which := tuple(stops))) is None:
             rows = [joint if side > 0 else len(self.speed) + joint for joint, side in which]
             G = self._stop_sides[which] = self._sides.take(rows, 0)
-        return Rows(G, np.array([max(bound, 0.0) for bound in stops.values()]))
+        return Rows(G, [max(bound, 0.0) for bound in stops.values()])
 
     def _approach(self, joint: int, room: float) -> float:
         """The highest speed toward a stop that is `room` away; negative beyond it."""

@@ -7,11 +7,13 @@ Lawson and Hanson's active-set method on the forces f >= 0 of the rows, with v =
 It never inverts C, which may therefore forbid some ways altogether.
 """
 
+from operator import sub
 from typing import NamedTuple
 
 import eigenpy
 import numpy as np
 
+from lti_control.arm.kinematics.poses import Vector, advance
 from lti_control.arrays import Array
 
 TOLERANCE = 1e-10  # by which a row may be exceeded
@@ -23,58 +25,55 @@ class Rows(NamedTuple):
     """G v <= h"""
 
     G: Array
-    h: Array
+    h: Vector
+
+    def excess(self, v: Array) -> Vector:
+        return list(map(sub, self.G.dot(v).tolist(), self.h))
 
     def hold(self, v: Array) -> bool:
-        return max((self.G.dot(v) - self.h).tolist()) <= TOLERANCE
+        return max(map(sub, self.G.dot(v).tolist(), self.h)) <= TOLERANCE
 
     def join(self, other: "Rows | None") -> "Rows":
         if other is None:
             return self
-        return Rows(np.concatenate((self.G, other.G)), np.concatenate((self.h, other.h)))
+        return Rows(np.concatenate((self.G, other.G)), self.h + other.h)
 
 
 def nearest(wish: Array, C: Array, rows: Rows) -> tuple[Array, int]:
     """The solution, and the row that does most to shape it: -1 if the wish meets them all."""
-    G, h = rows
-    ways = G.dot(C)  # how v gives way to a unit force of each row
-    if len(h) == 1:
-        over = G.dot(wish).item() - h.item()
-        if over <= TOLERANCE:
-            return wish, -1
-        return wish - over / (abs(G.dot(ways[0]).item()) + 1e-30) * ways[0], 0
-    P = ways.dot(G.T)  # and how each row then does
-    gives = P.diagonal().tolist()
-    v = wish
+    ways = rows.G.dot(C)  # how v gives way to a unit force of each row
+    P = ways.dot(rows.G.T).tolist()  # and how each row then does
     forces: dict[int, float] = {}
-    excess = asked = (G.dot(wish) - h).tolist()
+    excess = asked = rows.excess(wish)
     for _ in range(4 * len(wish)):
         row, worst = -1, 0.0
         for index, over in enumerate(excess):
-            if over > TOLERANCE and over * over > worst * gives[index] and index not in forces:
-                row, worst = index, over * over / (abs(gives[index]) + 1e-30)
+            if over > TOLERANCE and index not in forces:
+                cost = over * over / (abs(P[index][index]) + 1e-30)
+                if cost > worst:
+                    row, worst = index, cost
         if row < 0:
             break
         forces = _balance(P, asked, {**forces, row: 0.0}) if forces else {row: worst / asked[row]}
-        v = wish
+        excess = asked
         for index, force in forces.items():
-            v = v - force * ways[index]
-        excess = (G.dot(v) - h).tolist()
-    return v, next(iter(forces), -1)
+            excess = advance(excess, P[index], -force)
+    if not forces:
+        return wish, -1
+    f = np.array([forces.get(row, 0.0) for row in range(len(P))])
+    return wish - f.dot(ways), next(iter(forces))
 
 
 def slowed(wish: Array, rows: Rows) -> tuple[Array, int]:
     """`nearest` for C = wish wish' and h >= 0, where the tightest row alone decides."""
     share, binding = 1.0, -1
-    for row, (asked, most) in enumerate(
-        zip(rows.G.dot(wish).tolist(), rows.h.tolist(), strict=True)
-    ):
-        if share * asked > most + TOLERANCE:
-            share, binding = most / asked, row
+    for row, asked in enumerate(rows.G.dot(wish).tolist()):
+        if share * asked > rows.h[row] + TOLERANCE:
+            share, binding = rows.h[row] / asked, row
     return share * wish, binding
 
 
-def _balance(P: Array, asked: list[float], forces: dict[int, float]) -> dict[int, float]:
+def _balance(P: list[Vector], asked: Vector, forces: dict[int, float]) -> dict[int, float]:
     """The forces that meet their rows exactly, without the rows that would have to pull."""
     while True:
         needed = dict(zip(forces, _solve(P, asked, list(forces)), strict=True))
@@ -89,18 +88,17 @@ def _balance(P: Array, asked: list[float], forces: dict[int, float]) -> dict[int
         forces = {row: f + share * (needed[row] - f) for row, f in forces.items() if row != first}
 
 
-def _solve(P: Array, asked: list[float], active: list[int]) -> list[float]:
+def _solve(P: list[Vector], asked: Vector, active: list[int]) -> Vector:
     """P f = asked, over the active rows. Most steps have one or two."""
     if len(active) < 2:
-        return [asked[row] / (abs(P.item(row, row)) + 1e-30) for row in active]
+        return [asked[row] / (abs(P[row][row]) + 1e-30) for row in active]
     if len(active) == 2:
         i, j = active
-        a, b, d = P.item(i, i) * _GIVE, P.item(i, j), P.item(j, j) * _GIVE
+        a, b, d = P[i][i] * _GIVE, P[i][j], P[j][j] * _GIVE
         determinant = abs(a * d - b * b) + 1e-60
         return [
             (d * asked[i] - b * asked[j]) / determinant,
             (a * asked[j] - b * asked[i]) / determinant,
         ]
-    block = P.take(active, 0).take(active, 1)
-    block.flat[:: len(active) + 1] *= _GIVE
+    block = np.array([[P[i][j] * (_GIVE if i == j else 1) for j in active] for i in active])
     return _cholesky.compute(block).solve(np.array([asked[row] for row in active])).tolist()

@@ -7,8 +7,6 @@ takes at most two thirds of the horizon, and so a third of the gap.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from lti_control.arm.collisions.cell import Cell
 from lti_control.arm.collisions.pairs import Pair
 from lti_control.arm.kinematics.poses import Vector, advance
@@ -63,8 +61,10 @@ def surfaces_near(
     near = cell.near(positions, ahead, REACH)
     if near is None:
         return None
-    measured = near.gaps + np.minimum(near.gradients.dot(leads), 0.0) if leads else near.gaps
-    gaps, closing = [gap - STANDOFF for gap in measured.tolist()], near.closing.tolist()
+    gaps = [gap - STANDOFF for gap in near.gaps]
+    if leads:
+        changes = near.gradients.dot(leads).tolist()
+        gaps = [gap + min(change, 0.0) for gap, change in zip(gaps, changes, strict=True)]
     # -gradient . v <= gap / horizon - closing
-    h = [max(gap / horizon - closing[row], 0.0) for row, gap in enumerate(gaps)]
-    return Surfaces(Rows(-near.gradients, np.array(h)), gaps, braking, horizon, near.pairs)
+    h = [max(gap / horizon - near.closing[row], 0.0) for row, gap in enumerate(gaps)]
+    return Surfaces(Rows(-near.gradients, h), gaps, braking, horizon, near.pairs)

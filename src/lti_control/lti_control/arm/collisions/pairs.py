@@ -1,6 +1,7 @@
 """Two shapes that are kept apart: their distance, its gradient, and how fast it can change."""
 
 import math
+from collections.abc import Iterator
 
 import coal
 import numpy as np
@@ -25,6 +26,8 @@ class Pair:
         self.first, self.second = outer.name, inner.name
         self.limit = limit  # or workspace
         self.measure = coal.ComputeDistance(outer.solid.geometry, inner.solid.geometry)
+        self.request = coal.DistanceRequest()  # which keeps where the last search ended
+        self.request.gjk_initial_guess = coal.GJKInitialGuess.CachedGuess
         self.passage = math.inf if inner.solid.is_plane else 2 * margin
         """The least way from the margin through the inner shape and out again."""
 
@@ -49,14 +52,34 @@ class Levers:
             0.0 if axis.any() else 1.1 * q
             for axis, q in zip(self._axes[1:], positions, strict=True)
         ]
-        self._known: dict[Shape, Array] = {}
+        self._inward: dict[Shape, Array] = {}
+        self._outward: dict[Shape, Array] = {}
 
     def pair(self, outer: Shape, inner: Shape, margin: float, limit: str = "collision") -> Pair:
-        if outer not in self._known:
-            self._known[outer] = self._of(outer)
-        levers = self._known[outer].copy()
+        """With an inner shape that may be moved anywhere."""
+        return Pair(outer, inner, margin, self._coupled(self._moving(outer, inner)), limit)
+
+    def lasting_pair(self, outer: Shape, inner: Shape, margin: float) -> Pair:
+        """With an inner shape that keeps its placement.
+
+        Turning one shape about a joint is turning the other back, so the shorter lever counts.
+        """
+        levers = self._moving(outer, inner)
+        if not inner.solid.is_plane:
+            if inner not in self._outward:
+                self._outward[inner] = self._along(inner, self._joints_beyond(inner.joint))
+            levers = np.minimum(levers, self._outward[inner])
+        return Pair(outer, inner, margin, self._coupled(levers), "collision")
+
+    def _coupled(self, levers: Array) -> Array:
+        return levers @ abs(self._chain.coupling)
+
+    def _moving(self, outer: Shape, inner: Shape) -> Array:
+        if outer not in self._inward:
+            self._inward[outer] = self._along(outer, self._joints_under(outer.joint))
+        levers = self._inward[outer].copy()
         levers[: self._without_effect(inner)] = 0.0
-        return Pair(outer, inner, margin, levers @ abs(self._chain.coupling), limit)
+        return levers
 
     def _without_effect(self, inner: Shape) -> int:
         """How many of the first joints carry a shape, or only turn about a plane's normal."""
@@ -66,11 +89,22 @@ class Levers:
         turning = self._base_axes.any(axis=1)
         return int(np.argmin([*(turning & (sines < 1e-9)), False]))
 
-    def _of(self, shape: Shape) -> Array:
-        """Going inward, the shape stays within `radius` of the hull of `points`."""
+    def _joints_under(self, carrier: int) -> Iterator[tuple[int, pin.SE3]]:
+        """Toward the base: each joint, and the pose in it of the one before."""
+        placements = self._chain.model.jointPlacements
+        for joint in range(carrier, 0, -1):
+            yield joint, placements[joint + 1] if joint < carrier else pin.SE3.Identity()
+
+    def _joints_beyond(self, carrier: int) -> Iterator[tuple[int, pin.SE3]]:
+        """The same toward the tool."""
+        for joint in range(carrier + 1, self._chain.model.njoints):
+            yield joint, self._chain.model.jointPlacements[joint].inverse()
+
+    def _along(self, shape: Shape, joints: Iterator[tuple[int, pin.SE3]]) -> Array:
+        """From joint to joint, the shape stays within `radius` of the hull of `points`."""
         levers, points, radius = np.zeros(self._chain.model.nv), shape.cloud(), 0.0
-        for joint in range(shape.joint, 0, -1):
-            axis = self._axes[joint]
+        for joint, placement in joints:
+            axis, points = self._axes[joint], points @ placement.rotation.T + placement.translation
             if axis.any():
                 along = points @ axis
                 radius += np.linalg.norm(points - np.outer(along, axis), axis=1).max()
@@ -78,8 +112,6 @@ class Levers:
                 points = np.outer([along.min(), along.max()], axis)
             else:
                 levers[joint - 1], radius = 1.0, radius + self._travels[joint]
-            placement = self._chain.model.jointPlacements[joint]
-            points = points @ placement.rotation.T + placement.translation
         return levers
 
 
@@ -90,7 +122,7 @@ class Gauge:
         self._chain, self._model, self._data = chain, chain.model, chain.model.createData()
         # These refer to Pinocchio's own poses, and so follow each `place`.
         self._joints = [self._data.oMi[joint] for joint in range(chain.model.njoints)]
-        self._request, self._result = coal.DistanceRequest(), coal.DistanceResult()
+        self._result = coal.DistanceResult()
         self._J: Array | None = None
 
     def place(self, positions: Vector | Array) -> None:
@@ -109,7 +141,7 @@ class Gauge:
         if (placement := pair.inner.placement) is not None:
             inner = inner.act(placement) if pair.inner.joint else placement
         self._result.clear()
-        return pair.measure(outer, inner, self._request, self._result)
+        return pair.measure(outer, inner, pair.request, self._result)
 
     def normal(self) -> Array:
         """From the outer shape to the inner one, of the pair that was measured last."""

@@ -46,7 +46,7 @@ def select(
     inward = sorted(shapes, key=lambda shape: -shape.joint)
     for outer, inner in [*itertools.combinations(inward, 2), *floored]:
         if outer.joint != inner.joint:
-            groups[outer.name, inner.name].append(levers.pair(outer, inner, margin))
+            groups[outer.name, inner.name].append(levers.lasting_pair(outer, inner, margin))
     for names in list(groups):
         if frozenset(names) in ignored:
             selection.dropped["in the SRDF"].append(names)
@@ -116,7 +116,7 @@ class _Survey:
         if pair.inner.solid.is_plane or len(near) <= WASTE * len(distances):
             return {pair: distances}
         pieces = [
-            self._levers.pair(outer, inner, pair.margin)
+            self._levers.lasting_pair(outer, inner, pair.margin)
             for outer, inner in itertools.product(pair.outer.pieces, pair.inner.pieces)
         ]
         tried = near[:TRIED]

@@ -8,7 +8,7 @@ import numpy as np
 
 from lti_control.arm.kinematics.chain import Chain
 from lti_control.arm.kinematics.poses import Vector
-from lti_control.arm.law.problem import Rows
+from lti_control.arm.law.problem import TOLERANCE, Rows
 from lti_control.arm.law.tuning import Tuning
 from lti_control.arrays import Array
 
@@ -34,7 +34,7 @@ class Bounds(NamedTuple):
     stops: Stops
 
     def hold(self, velocity: Vector) -> bool:
-        return all(map(le, self.low, velocity)) and all(map(le, velocity, self.high))
+        return max(*map(sub, self.low, velocity), *map(sub, velocity, self.high)) <= TOLERANCE
 
     def pushed(self, velocity: Vector) -> bool:
         """Whether a velocity goes into a stop."""

@@ -7,8 +7,8 @@ Lawson and Hanson's active-set method on the forces f >= 0 of the rows, with v =
 It never inverts C, which may therefore forbid some ways altogether.
 """
 
+from dataclasses import dataclass
 from operator import sub
-from typing import NamedTuple
 
 import eigenpy
 import numpy as np
@@ -21,7 +21,8 @@ _GIVE = 1 + 1e-11  # on a row's own compliance, so that rows may repeat each oth
 _cholesky = eigenpy.LLT()
 
 
-class Rows(NamedTuple):
+@dataclass(slots=True)
+class Rows:
     """G v <= h"""
 
     G: Array
@@ -58,10 +59,10 @@ def nearest(wish: Array, C: Array, rows: Rows) -> tuple[Array, int]:
         excess = asked
         for index, force in forces.items():
             excess = advance(excess, P[index], -force)
-    if not forces:
-        return wish, -1
-    f = np.array([forces.get(row, 0.0) for row in range(len(P))])
-    return wish - f.dot(ways), next(iter(forces))
+    f = [0.0] * len(P)
+    for row, force in forces.items():
+        f[row] = force
+    return wish - np.array(f).dot(ways), next(iter(forces), -1)
 
 
 def slowed(wish: Array, rows: Rows) -> tuple[Array, int]:

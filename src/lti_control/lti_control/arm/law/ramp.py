@@ -4,8 +4,8 @@ All joints make the same share of their change, so the tool keeps its direction.
 """
 
 import math
+from dataclasses import dataclass
 from operator import le, mul, sub, truediv
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from lti_control.arrays import Array
 EASING = 0.8  # the share of the jerk limit with which an acceleration is planned to end
 
 
-class Step(NamedTuple):
+@dataclass(slots=True)
+class Step:
     velocity: Vector
     limit: str = ""  # acceleration or jerk, if `joint`'s keeps the velocity from the wanted one
     joint: int = -1
@@ -88,9 +89,9 @@ class Ramp:
         gathering speed and on the spare joints."""
         aim, way = wanted, last
         if N is not None:
-            both = np.array((wanted, last))
-            aim, way = (both - both.dot(N)).tolist()
-        had = sum(map(mul, way, aim)) / (sum(map(mul, aim, aim)) + 1e-300)
+            spare_aim, spare_way = np.array((wanted, last)).dot(N).tolist()
+            aim, way = list(map(sub, wanted, spare_aim)), list(map(sub, last, spare_way))
+        had = sum(map(mul, way, aim)) / (math.hypot(*aim) ** 2 + 1e-300)
         had = min(max(had, 0.0), 1.0)
         turn = [had * w - way[joint] for joint, w in enumerate(aim)]
         rest = list(map(sub, change, turn))

@@ -45,7 +45,7 @@ class ResolvedRate:
 
     @property
     def binding(self) -> Binding:
-        return self.restraint.binding
+        return Binding(self.restraint.limit, self.restraint.joint, self.restraint.scale)
 
     @property
     def pair(self) -> Pair | None:
@@ -103,11 +103,12 @@ class ResolvedRate:
         self.returning = bool(bounds.stops) and self._return_to_range(wanted, bounds)
 
         N = self.wisher.solution.null
-        velocity, limit, joint = self._ramp.toward(wanted, positions, last, before, N)
-        if not limit:
+        step = self._ramp.toward(wanted, positions, last, before, N)
+        velocity = step.velocity
+        if not step.limit:
             return velocity
         if (share := math.hypot(*velocity) / (math.hypot(*wanted) + 1e-300)) < 0.99:
-            self.restraint.for_now(limit, joint, share)
+            self.restraint.for_now(step.limit, step.joint, share)
         # The ramp has not met the rows yet. If it would be too late for a surface, brake instead.
         if surfaces and (overrun := surfaces.overrun(velocity)) > 0:
             braked = self._ramp.toward([0.0] * len(last), positions, last, before).velocity
@@ -164,7 +165,7 @@ class ResolvedRate:
         else:
             v, row = nearest(wish, giving.slowing(wish, solution.null, solution.freedom), rows)
         velocity, count = v.tolist(), len(asked)
-        share = sum(map(mul, velocity, asked)) / (sum(map(mul, asked, asked)) + 1e-300)
+        share = sum(map(mul, velocity, asked)) / (math.hypot(*asked) ** 2 + 1e-300)
         share = min(max(share, 0.0), 1.0)
         if surfaces and row >= 2 * count:
             self.restraint.by_surface(surfaces.pairs[row - 2 * count], share)

@@ -13,9 +13,6 @@ class Binding(NamedTuple):
     scale: float = 1.0  # the share of the demanded motion that the limits let through
 
 
-_FREE, _TOOL_SPEED = Binding(), Binding("tool_speed")
-
-
 class Restraint:
     """The account of one step. A wall says more than a limit that only slows, so it stays named."""
 
@@ -23,14 +20,13 @@ class Restraint:
         self.clear()
 
     def clear(self) -> None:
-        self.binding = _FREE
+        self.limit, self.joint, self.scale = "", -1, 1.0  # as in Binding
         self.pair: Pair | None = None  # if the limit is a surface
         self.allowed = 1.0  # the share of the demanded speed that could be kept up
 
     def by_tool_speed(self, share: float) -> None:
         self.allowed *= share
-        if not self.binding.limit:
-            self.binding = _TOOL_SPEED
+        self.limit = self.limit or "tool_speed"
 
     def by_joint(self, limit: str, joint: int, share: float) -> None:
         self.allowed *= share
@@ -38,12 +34,11 @@ class Restraint:
 
     def for_now(self, limit: str, joint: int, share: float) -> None:
         """By a joint that is still gathering speed."""
-        if limit != "position" and (self.pair or self.binding.limit == "position"):
-            limit, joint = self.binding[:2]
-        else:
-            self.pair = None
-        self.binding = Binding(limit, joint, share * self.binding.scale)
+        self.scale *= share
+        if limit == "position" or not (self.pair or self.limit == "position"):
+            self.limit, self.joint, self.pair = limit, joint, None
 
     def by_surface(self, pair: Pair, share: float) -> None:
         self.allowed *= share
-        self.binding, self.pair = Binding(pair.limit, -1, share * self.binding.scale), pair
+        self.scale *= share
+        self.limit, self.joint, self.pair = pair.limit, -1, pair

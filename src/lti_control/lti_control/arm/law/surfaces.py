@@ -5,7 +5,8 @@ takes at most two thirds of the horizon, and so a third of the gap.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from lti_control.arm.collisions.cell import Cell
 from lti_control.arm.collisions.pairs import Pair
@@ -18,14 +19,15 @@ STANDOFF = 2e-4  # m short of the margin, where the approach ends
 SLOPE = 0.05  # at which a sliding arm leaves a margin that it is inside of
 
 
-class Surfaces(NamedTuple):
+@dataclass(slots=True)
+class Surfaces:
     """A row for each near pair. Rest meets them all, so no surface ever asks for motion."""
 
     rows: Rows
     gaps: Vector  # m
     braking: float  # s that the arm needs to come to rest
     horizon: float  # s
-    pairs: list[Pair]
+    pairs: Sequence[Pair]
 
     def stand_before(self, wish: Array, closing_rate: float) -> bool:
         """Whether one is in the way of a motion that ends after 1 / closing_rate at this speed."""

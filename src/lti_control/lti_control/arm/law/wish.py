@@ -47,7 +47,8 @@ class Wisher:
             solution = Solution(np.array(demand.twist), np.zeros(0), None, 0.0, False)
         else:
             S = self._task.rows(arm.tool)
-            self._x = S.dot(demand.twist) / excess if excess > 1 else S.dot(demand.twist)
+            twist = [part / excess for part in demand.twist] if excess > 1 else demand.twist
+            self._x = S.dot(np.array(twist))
             give = self._position_first if demand.may_slide else self._along_line
             solution = self.inverse.solve(S, arm.J, self._x, give)
         self.solution, wish = solution, self._arriving(solution, demand.closing_rate / excess)
@@ -55,7 +56,7 @@ class Wisher:
             return wish
         if (spare := self._posture.velocity(positions, period, max(map(abs, last)))) is None:
             return wish
-        motion = solution.null.dot(spare)
+        motion = solution.null.dot(np.array(spare))
         return wish + (motion if solution.exact else solution.freedom**2 * motion)
 
     def sliding(self, demand: Demand) -> Array:

@@ -54,8 +54,8 @@ class PoseGoal:
         turning = 1 / max(1 / K, math.hypot(rx, ry, rz) / law.tuning.max_angular_speed)
         if law.exact:  # both arrive together; otherwise the position does not wait
             rate = turning = min(rate, turning)
-        if law.binding.scale < 1 and aside:
-            lateral = max(K, min(K / (law.binding.scale + 1e-9), STEER * rate * along / aside))
+        if law.restraint.scale < 1 and aside:
+            lateral = max(K, min(K / (law.restraint.scale + 1e-9), STEER * rate * along / aside))
         spared = (lateral - rate) * along
         twist = [lateral * x - spared * ux, lateral * y - spared * uy, lateral * z - spared * uz]
         turning = min(rate, turning)
@@ -87,7 +87,7 @@ class TwistGoal:
         twist = self._twist.dot(tool.rotation.T) if self._on_tool else self._twist
         velocity = law.task.select(twist.ravel().tolist(), tool)
         # What a wall has withheld is no drift: it would push into the wall for ever.
-        error = law.task.error(tool, tool if law.binding.limit == "position" else self.target)
+        error = law.task.error(tool, tool if law.restraint.limit == "position" else self.target)
         aside, shifting = across(error, velocity), any(velocity[:3])
         if law.pair and shifting:
             aside[:3] = 0.0, 0.0, 0.0

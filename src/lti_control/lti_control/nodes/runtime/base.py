@@ -75,7 +75,6 @@ class ConfiguredNode(Node):
         self.use_sim_time = bool(self.get_parameter("use_sim_time").value)
         self.times = silence.Clock(time.monotonic, self.now if self.use_sim_time else None)
         self._epoch = time.time_ns() - time.monotonic_ns()
-        self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         if self.use_sim_time:
             backward = JumpThreshold(min_forward=None, min_backward=Duration(nanoseconds=-1))
             self._jumps = self.get_clock().create_jump_callback(
@@ -154,8 +153,12 @@ class ConfiguredNode(Node):
         return self.now() if self.use_sim_time else time.time_ns()
 
     def every(self, period: float, callback: Callable[[], None]) -> Timer:
-        """A timer that goes on while simulated time is paused."""
-        return self.create_timer(period, callback, clock=self._steady_clock)
+        """A timer that goes on while simulated time is paused.
+
+        Each has its own clock. Of timers that share one and fall due together, the events executor
+        calls some many times over, and then leaves them out for as many periods.
+        """
+        return self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def warn(self, subject: str, text: str) -> None:
         """Log a warning, at most once in five seconds for each subject."""

@@ -11,6 +11,7 @@ from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import SetBool
 
 from support.diagnostics import values_of, wait_for_status
+from support.probe import vector
 
 MODEL = {"dt": 0.02, "model.A": "0 1; 5 0", "model.B": "0; 9", "model.outputs": ["pitch", "rate"]}
 MODEL |= {"sensors": ["imu Imu pitch", "imu Imu angular_velocity.y"], "command_topic": "wheels"}
@@ -52,3 +53,21 @@ def test_it_trips_within_a_sample_and_waits_to_be_enabled(observed, probe, proce
     assert not any(command.data[0] for command in commands[1:])
     assert probe.call("controller/enable", SetBool, data=True).success
     probe.wait(driven)
+
+
+def test_the_estimate_is_judged_once_measurements_cease_for_the_timeout_in_force(
+    probe, processes, write_config
+):
+    settings = {"poles": "-1, -1", "feedback": "estimate", "output_max": 1.0, "timeout": 100.0}
+    processes.run(write_config(controller=settings))
+    controls, estimate = probe.listen("control"), [0.5, 0.0]
+    estimates = probe.publisher("state_estimate")
+    measurements = probe.publisher("measurement", readers=1)
+    probe.node.create_timer(0.01, lambda: estimates.publish(vector(estimate)))
+    measuring = probe.node.create_timer(0.01, lambda: measurements.publish(vector([0.5])))
+    probe.wait(lambda: sum(control.data[0] < 0 for control in controls) > 50)
+
+    assert probe.set("controller", {"timeout": 1.0}).successful
+    measuring.cancel()
+    estimate[0] = 2.0
+    assert "is 2, above output_max" in wait_for_status(probe, "controller", "tripped").message

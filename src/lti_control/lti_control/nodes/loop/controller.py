@@ -72,7 +72,8 @@ class ControllerNode(DesigningNode):
         elif not new.law.tracked.same_as(old.law.tracked):
             self._fall_back_on(new.reference)
         self.controller.limit(new.limits)
-        self._supervisor.input.timeout, self._range.limits = new.timeout, new.output_range
+        self._supervisor.input.timeout = new.timeout
+        self._range.use(new)
         self._sourced.use(new.sources)
         self._feedback.serve(new.law)
         note = self._feedback.partner.adopt(new, change.note)

@@ -17,9 +17,13 @@ class RangeWatch:
         self, node: ConfiguredNode, settings: ControllerSettings, supervisor: Supervisor
     ) -> None:
         self._system, self._supervisor = settings.system, supervisor
-        self.limits = settings.output_range
         self._measured: Sequence[float] | None = None
         self._measurements = Silence(node.times, settings.timeout)
+        self.use(settings)
+
+    def use(self, settings: ControllerSettings) -> None:
+        """Take the settings after a live change."""
+        self.limits, self._measurements.timeout = settings.output_range, settings.timeout
 
     def measured(self, y: Sequence[float]) -> None:
         """A measurement that may come just after its estimate, so it trips by itself."""

@@ -13,7 +13,7 @@ from geometry_msgs.msg import PoseStamped
 
 from lti_control.settings.config import Config
 from support.arms import ARMS
-from support.diagnostics import wait_for_status
+from support.diagnostics import values_of, wait_for_status
 from support.robots import ARM, CONTROLLER, OBSERVER, slider, slider_model
 
 
@@ -48,7 +48,7 @@ def test_a_restarted_guard_neither_disturbs_nor_fails(guarded_loop, probe, proce
     probe.spin(0.1)
     processes.node("guard", config)
     status = wait_for_status(probe, "guard", "watching")
-    assert {pair.key: pair.value for pair in status.values}["trips"] == "0"
+    assert values_of(status)["trips"] == "0"
     assert robot.time_to_stop(lambda: nodes["controller"].signal(signal.SIGKILL)) < 0.4
 
 

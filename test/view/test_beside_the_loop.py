@@ -45,11 +45,13 @@ def test_it_takes_a_thinned_stream_and_no_fate_of_it_touches_the_loop(
 ):
     from diagnostic_msgs.msg import DiagnosticArray
 
+    from support.diagnostics import values_of
+
     reports = probe.listen("/diagnostics", DiagnosticArray)
 
     def controller():
         ours = (s for r in reports for s in r.status if s.name == f"{namespace}/controller")
-        return [{pair.key: pair.value for pair in status.values} for status in ours]
+        return [values_of(status) for status in ours]
 
     def goes_on():
         samples = int(controller()[-1]["samples"])

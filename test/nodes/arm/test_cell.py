@@ -16,7 +16,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from lti_control.nodes.runtime.topics import LATCHED, make_header
 from support.arm_robot import DT, ORDER, Robot, pose_message
 from support.arms import urdf_path
-from support.diagnostics import wait_for_status
+from support.diagnostics import values_of, wait_for_status
 
 CAMERA = pin.SE3(pin.rpy.rpyToMatrix(0.3, -1.0, 2.0), np.array([1.0, -0.5, 0.8]))
 
@@ -95,7 +95,7 @@ def test_the_arm_stops_short_of_an_obstacle_and_goes_on_when_it_is_gone(probe, s
     assert robot.tool().translation[2] - target.translation[2] == pytest.approx(0.07, abs=0.005)
     assert least[-1].second == "obstacle slab/0"
     assert "obstacle slab/0" in robot.statuses[-1].limited_joint
-    figures = {each.key: each.value for each in wait_for_status(probe, "arm_controller").values}
+    figures = values_of(wait_for_status(probe, "arm_controller"))
     assert float(figures["clearance"]) == pytest.approx(0.02, abs=0.005)
     assert figures["clearance_pair"].endswith("and obstacle slab/0")
     obstacles.publish(MarkerArray(markers=[Marker(action=Marker.DELETEALL)]))

@@ -17,6 +17,7 @@ from lti_control.nodes.runtime.topics import (
     make_header,
     nanoseconds,  # noqa: E402
 )
+from support.diagnostics import values_of  # noqa: E402
 from support.point_mass import PointMass, sampled  # noqa: E402
 from support.probe import vector  # noqa: E402
 
@@ -26,7 +27,7 @@ CONTROLLER = {"poles": "-4, -4"}
 
 def figures(diagnostics, name):
     ours = [s for array in diagnostics for s in array.status if s.name == name]
-    return {pair.key: pair.value for pair in ours[-1].values} if ours else {}
+    return values_of(ours[-1]) if ours else {}
 
 
 def test_the_plant_holds_until_connected_and_again_after_a_reset(write_config, processes, probe):

@@ -41,8 +41,6 @@ def live_part(current: Values, request: Mapping[str, object]) -> dict[str, objec
 def implied_by(node: str, settings: Any, values: Values, changed: Collection[str]) -> dict:
     """Further parameters that must change along with `changed`."""
     module = catalog.settings_module(node)
-    if node == "observer":
-        return module.implied(settings, values)
     return module.implied(settings, values, changed) if hasattr(module, "implied") else {}
 
 

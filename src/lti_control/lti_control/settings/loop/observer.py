@@ -96,7 +96,9 @@ def build(values: Values) -> ObserverSettings:
     )
 
 
-def implied(settings: ObserverSettings, values: Values) -> dict[str, object]:
+def implied(
+    settings: ObserverSettings, values: Values, _changed: Collection[str] = ()
+) -> dict[str, object]:
     """Switched to `place` with no poles stored, the observer keeps the poles that it has."""
     switched = values["observer_method"] == "place" != settings.design.method
     if switched and not values["observer_poles"]:

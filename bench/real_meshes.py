@@ -8,6 +8,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
+import coal
 import numpy as np
 import pinocchio as pin
 
@@ -71,6 +72,18 @@ class Judge:
         return any(
             (corners @ poses[i].rotation[2]).min() + poses[i].translation[2] < 0
             for i, corners in self._moving.items()
+        )
+
+    def distance(
+        self, positions: list[float], solid: coal.CollisionGeometry, pose: coal.Transform3s
+    ) -> float:
+        """From the moving links to an obstacle."""
+        q, parts = np.array(positions, dtype=float), self.shapes.geometryObjects
+        pin.updateGeometryPlacements(self.model, self._data, self.shapes, self._placed, q)
+        request, poses = coal.DistanceRequest(), self._placed.oMg
+        return min(
+            coal.distance(parts[i].geometry, poses[i], solid, pose, request, coal.DistanceResult())
+            for i in self._moving
         )
 
     def tool(self, positions: list[float]) -> pin.SE3:

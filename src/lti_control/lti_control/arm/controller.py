@@ -125,8 +125,7 @@ class ArmController:
         that was moved, and the measured position would move an arm that sags.
         """
         self.observe(measured)
-        law, goal, command = self.law, self.goal, self._command
-        lag = 0.0 if command else self.following.lag
+        law, goal, command, lag = self.law, self.goal, self._command, self.following.lag
         law.prepare(period, lag)
         self._since_pose += elapsed
         demand = None if goal is None else goal.demand(self.arm, law, elapsed)
@@ -135,22 +134,22 @@ class ArmController:
         self.fault = self._judge(demand) if self.following.add(self.velocity, elapsed) else ""
         if self.fault:
             return self._give_up()
-        commanded = strain = None
-        unlagged = self._unlagged(lag, period) if lag else None
         if demand is None:
             self.goal = None
-        if command:
-            if demand is None and not self.moving:
-                law.brake(measured, self.velocity)
-                return command.rest(measured, elapsed)
+        if not command:
+            commanded, strain = self._unlagged(lag, period) if lag else None, []
+        elif demand is None and not self.moving:
+            law.brake(measured, self.velocity)
+            return command.rest(measured, elapsed)
+        else:
             commanded, strain = command.resume(measured, law.limits, period), command.strain
         if demand is None:
             velocity = law.brake(commanded or measured, self.velocity, self._before)
         else:
             arm = self.arm
-            if origin := commanded or unlagged:
+            if commanded:
                 # The step begins where the commands are, so theirs is the Jacobian to keep a line.
-                arm = ArmState(measured, arm.tool, law.task.kinematics(origin)[1])
+                arm = ArmState(measured, arm.tool, law.task.kinematics(commanded)[1])
             velocity = law.step(demand, arm, commanded, self.velocity, self._before, strain)
         if not math.isfinite(sum(velocity)):
             self.fault = "the law has no finite answer"

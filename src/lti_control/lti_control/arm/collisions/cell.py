@@ -59,14 +59,17 @@ class Cell:
         self.watch = Watch(chain)
         self.watch.follow(self._lasting)
 
-    def near(self, positions: Vector, ahead: Vector, reach: float) -> Near | None:
+    def near(
+        self, positions: Vector, ahead: Vector, reach: float, behind: Vector | None = None
+    ) -> Near | None:
         """The pairs whose gap is under `reach` metres now or after the joint move `ahead`.
 
         The nearest point can jump, as when a link's far end swings down. So a pair is measured
         at the end of that move too, and may get a second row from there. Shapes that could pass
-        through each other within the move count as well.
+        through each other within the move count as well. Where `positions` are commands and the
+        arm itself is the move `behind` from them, the gap is that of the nearer of the two.
         """
-        return self.watch.near(positions, ahead, reach)
+        return self.watch.near(positions, ahead, reach, behind)
 
     def blocked(self, positions: Vector) -> Pair | None:
         """A pair that is inside its margin there, or None if the posture is clear."""

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lti_control.arm.collisions.pairs import Gauge, Pair
+from lti_control.arm.collisions.ridges import Ridges
 from lti_control.arm.collisions.shapes import Shape
 from lti_control.arm.kinematics.chain import Chain
 from lti_control.arm.kinematics.poses import Vector
@@ -26,7 +27,7 @@ _Row = tuple[float, Vector, float, Pair]
 
 
 class Near(NamedTuple):
-    """A row for each near pair, or two: gap' = gradient . q' - closing."""
+    """One row or more for each near pair: gap' = gradient . q' - closing."""
 
     gaps: Sequence[float]  # m of distance beyond the pair's margin
     gradients: Array
@@ -51,10 +52,12 @@ class Watch:
         self._bounds = np.zeros((2, 0))  # on the gaps at those two postures
         self.velocities: dict[Shape, Array] = {}  # of the obstacles that move
         self.pairs: list[Pair] = []
+        self._ridges = Ridges()
         self.follow([])
 
     def follow(self, pairs: list[Pair]) -> None:
         """Change the pairs. What is known of those that stay is kept."""
+        self._ridges.forget([*set(self.pairs).difference(pairs)])
         known = dict(zip(self.pairs, self._bounds.T.tolist(), strict=True))
         bounds = np.reshape([known.get(pair, _UNKNOWN) for pair in pairs], (-1, 2))
         self.pairs, self._bounds = pairs, bounds.T.copy()
@@ -62,13 +65,16 @@ class Watch:
         self.levers = np.reshape([pair.levers for pair in pairs], (-1, len(self._start)))
         self._margins = np.array([p.margin if p.limit == "collision" else math.inf for p in pairs])
         self._passages = np.array([pair.passage for pair in pairs])
+        self._no_trails = np.zeros(len(pairs))
         self._rows: dict[Shape, list[int]] = {}
         for row, pair in enumerate(pairs):
             self._rows.setdefault(pair.inner, []).append(row)
 
     def moved(self, shape: Shape, distance: float) -> None:
         """An obstacle has moved, and no point of it by more than `distance`."""
-        self._bounds[:, self._rows.get(shape, [])] -= distance + self._notice(shape)
+        rows = self._rows.get(shape, [])
+        self._bounds[:, rows] -= distance + self._notice(shape)
+        self._ridges.forget([self.pairs[row] for row in rows])
 
     def _notice(self, shape: Shape) -> float:
         """The bounds of a moving obstacle are lower by this much."""
@@ -78,8 +84,10 @@ class Watch:
         """The most that each gap can change in a move."""
         return self.levers.dot(np.array([*map(abs, move)]))
 
-    def near(self, positions: Vector, ahead: Vector, reach: float) -> Near | None:
-        """The pairs whose gap is under `reach` at either end of a move, or that meet in it."""
+    def near(
+        self, positions: Vector, ahead: Vector, reach: float, behind: Vector | None = None
+    ) -> Near | None:
+        """See `Cell.near`."""
         if not (self.pairs and math.isfinite(sum(positions) + sum(ahead))):
             return None  # one NaN would spoil the bounds for good
         now, later, end = self._now, self._later, list(map(add, positions, ahead))
@@ -90,38 +98,54 @@ class Watch:
         np.maximum(later, least, out=later)
         # Within reach at an end, or with way enough to pass through each other
         rooms = np.minimum(np.minimum(now, later), least + later + self._passages + reach)
-        due = (rooms < reach).nonzero()[0].tolist()
+        trails = self._sweeps(*behind) if behind else self._no_trails
+        due = (rooms - trails < reach).nonzero()[0].tolist()
         if not due:
             return None
         self._here.place(positions)
         self._there.place(end)
         rows: list[_Row] = []
         for index in due:
-            rows += self._rows_of(index, ahead, sweeps.item(index), reach)
+            if self._comes_near(index, sweeps.item(index), reach + trails.item(index)):
+                rows += self._rows_of(index, ahead, behind, reach)
         return _pack(rows) if rows else None
 
-    def _rows_of(self, index: int, way: Vector, sweep: float, reach: float) -> list[_Row]:
-        pair, here, there = self.pairs[index], self._here, self._there
-        notice = self._notice(pair.inner) if self.velocities else 0.0
+    def _comes_near(self, index: int, sweep: float, reach: float) -> bool:
+        """Measure a pair at one end of the move, and unless that clears it, at the other."""
+        pair = self.pairs[index]
+        beyond = pair.margin + self._notice(pair.inner) if self.velocities else pair.margin
         gap, end = self._now.item(index), self._later.item(index)
         for at_start in (True, False) if gap < end else (False, True):
             if at_start:
-                gap = self._now[index] = here.distance(pair) - pair.margin - notice
+                gap = self._now[index] = self._here.distance(pair) - beyond
             else:
-                end = self._later[index] = there.distance(pair) - pair.margin - notice
+                end = self._later[index] = self._there.distance(pair) - beyond
             comes_near = gap < reach or end < reach or gap + end + pair.passage < sweep
             if not comes_near or gap - sweep >= reach:
-                return []
+                return False
+        return True
+
+    def _rows_of(
+        self, index: int, ahead: Vector, behind: Vector | None, reach: float
+    ) -> list[_Row]:
+        """Of the pair that has just been measured at both ends."""
+        pair, gap, end = self.pairs[index], self._now.item(index), self._later.item(index)
         closing = 0.0
-        if notice:
-            closing = max(0.0, -float(here.normal().dot(self.velocities[pair.inner])))
+        if pair.inner in self.velocities:
+            notice = self._notice(pair.inner)
+            closing = max(0.0, -float(self._here.normal().dot(self.velocities[pair.inner])))
             gap, end, reach = gap + notice, end + notice, reach + NOTICE * closing
-        gradient = here.gradient(pair)
-        foretold = gap + sum(map(mul, gradient, way))
+        gradient = self._here.gradient(pair)
+        if behind:
+            trail = min(sum(map(mul, gradient, behind)), 0.0)
+            gap, end = gap + trail, end + trail
+        foretold = gap + sum(map(mul, gradient, ahead))
         rows = [(gap, gradient, closing, pair)] if gap < reach or foretold < reach else []
+        for side in self._ridges.other_sides(pair, gap, gradient, self._start):
+            rows.append((max(gap, side.gap_at(self._start)), side.gradient, closing, pair))
         if end < reach and (end < foretold - JUMP or not rows):
-            gradient = there.gradient(pair)
-            if (change := sum(map(mul, gradient, way))) < 0:
+            gradient = self._there.gradient(pair)
+            if (change := sum(map(mul, gradient, ahead))) < 0:
                 rows.append((max(gap, end - change), gradient, closing, pair))
         return rows
 

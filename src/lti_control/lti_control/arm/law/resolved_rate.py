@@ -61,7 +61,7 @@ class ResolvedRate:
         self.prepare(period, self._lag)
 
     def prepare(self, period: float, lag: float) -> None:
-        """For steps of `period` seconds, on velocity drives that are `lag` seconds behind."""
+        """For steps of `period` seconds, on drives that are `lag` seconds behind."""
         if period != self._period or lag != self._lag:
             self._period, self._lag, self._ramp.period = period, lag, period
             self.limits.set_period(period, lag)
@@ -80,16 +80,16 @@ class ResolvedRate:
         """The joint velocity that follows `before` and `last`.
 
         The limits apply to the `commanded` positions, or without those to the measured ones.
-        `strain` is what counts against `command_lead`: by default all of the commands' lead.
+        `strain` is what counts against `command_lead`: by default all of the commands' lead, and if
+        it is empty, nothing.
         """
         positions, before = commanded or arm.positions, before or last
         leads = commanded and self.chain.difference(arm.positions, commanded)
-        bounds, surfaces = self.limits.bounds(positions, strain or leads), None
+        strain = leads if strain is None else strain
+        bounds, surfaces = self.limits.bounds(positions, strain), None
         if self.cell.watch.pairs:
             braking = self._ramp.time_to_rest(last, before) + self._period
-            surfaces = surfaces_near(
-                self.cell, arm.positions, leads, last, braking, self.limits.rate
-            )
+            surfaces = surfaces_near(self.cell, positions, leads, last, braking, self.limits.rate)
 
         self.restraint.clear()
         wish = self.wisher.wish(demand, arm, positions, last, self._period)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from lti_control.arm.collisions.cell import Cell
 from lti_control.arm.collisions.pairs import Pair
-from lti_control.arm.kinematics.poses import Vector, advance
+from lti_control.arm.kinematics.poses import Vector
 from lti_control.arm.law.problem import Rows
 from lti_control.arrays import Array
 
@@ -54,19 +54,17 @@ class Surfaces:
 def surfaces_near(
     cell: Cell, positions: Vector, leads: Vector | None, last: Vector, braking: float, rate: float
 ) -> Surfaces | None:
-    """`leads` is the way that position commands have already gone ahead of the arm.
+    """At the commanded `positions`, which have gone ahead of the arm by `leads`.
 
+    Rows made where a lagging arm is would point the wrong way by the time that it follows.
     No gap closes faster than `rate` times itself.
     """
     horizon = max(1 / rate, 1.5 * braking)
-    ahead = advance(leads, last, horizon) if leads else [horizon * v for v in last]
-    near = cell.near(positions, ahead, REACH)
+    behind = leads and [-lead for lead in leads]
+    near = cell.near(positions, [horizon * v for v in last], REACH, behind)
     if near is None:
         return None
     gaps = [gap - STANDOFF for gap in near.gaps]
-    if leads:
-        changes = near.gradients.dot(leads).tolist()
-        gaps = [gap + min(change, 0.0) for gap, change in zip(gaps, changes, strict=True)]
     # -gradient . v <= gap / horizon - closing
     h = [max(gap / horizon - near.closing[row], 0.0) for row, gap in enumerate(gaps)]
     return Surfaces(Rows(-near.gradients, h), gaps, braking, horizon, near.pairs)

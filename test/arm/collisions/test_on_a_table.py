@@ -66,3 +66,15 @@ def test_a_link_that_is_held_flat_against_an_edge_does_not_rock_its_way_in():
     hold_twist(rig, [-0.31, -0.12, -0.36, 0.48, 0.08, 0.04], 12)
     box = coal.Box(*size), coal.Transform3s(turn, centre)
     assert 0.005 < min(judge.distance(q, *box) for q in rig.positions[::5]) < 0.02
+
+
+@pytest.mark.parametrize("seed", [10, 42, 53])
+def test_an_acceleration_that_takes_long_to_end_is_allowed_for(seed):
+    rig, judge = on_a_table("UR5", dt=0.02, max_linear_speed=1.0, max_joint_jerk=30.0)
+    size, centre, generator = [0.2, 0.2, 0.6], [0.5, -0.25, 0.3], np.random.default_rng(seed)
+    rig.cell.set_obstacles({"box": obstacle("box", size, centre)})
+    for _ in range(10):
+        hold_twist(rig, generator.normal([0, -0.2, -0.2, 0, 0, 0], 0.6).tolist(), 0.7)
+    box = coal.Box(*size), coal.Transform3s(np.array(centre))
+    assert not any(map(judge.collides, rig.positions))
+    assert min(judge.distance(q, *box) for q in rig.positions[::2]) > 0.005

@@ -1,7 +1,7 @@
 """The arm's cell: its own links, the floor, the obstacles and the tool's workspace."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -60,16 +60,16 @@ class Cell:
         self.watch.follow(self._lasting)
 
     def near(
-        self, positions: Vector, ahead: Vector, reach: float, behind: Vector | None = None
+        self, positions: Vector, ahead: Vector, reach: float, aside: Sequence[Vector] = ()
     ) -> Near | None:
         """The pairs whose gap is under `reach` metres now or after the joint move `ahead`.
 
         The nearest point can jump, as when a link's far end swings down. So a pair is measured
         at the end of that move too, and may get a second row from there. Shapes that could pass
-        through each other within the move count as well. Where `positions` are commands and the
-        arm itself is the move `behind` from them, the gap is that of the nearer of the two.
+        through each other within the move count as well. The arm may also be off by any of
+        the small moves `aside`, and each gap is less by what those can take.
         """
-        return self.watch.near(positions, ahead, reach, behind)
+        return self.watch.near(positions, ahead, reach, aside)
 
     def blocked(self, positions: Vector) -> Pair | None:
         """A pair that is inside its margin there, or None if the posture is clear."""

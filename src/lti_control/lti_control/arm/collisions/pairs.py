@@ -23,6 +23,7 @@ class Pair:
         self, outer: Shape, inner: Shape, margin: float, levers: Array, limit: str
     ) -> None:
         self.outer, self.inner, self.margin, self.levers = outer, inner, margin, levers
+        self.longest_lever = float(levers.max(initial=0.0))
         self.first, self.second = outer.name, inner.name
         self.limit = limit  # or workspace
         self.measure = coal.ComputeDistance(outer.solid.geometry, inner.solid.geometry)

@@ -65,7 +65,7 @@ class Watch:
         self.levers = np.reshape([pair.levers for pair in pairs], (-1, len(self._start)))
         self._margins = np.array([p.margin if p.limit == "collision" else math.inf for p in pairs])
         self._passages = np.array([pair.passage for pair in pairs])
-        self._no_trails = np.zeros(len(pairs))
+        self._zeros = np.zeros(len(pairs))
         self._rows: dict[Shape, list[int]] = {}
         for row, pair in enumerate(pairs):
             self._rows.setdefault(pair.inner, []).append(row)
@@ -85,7 +85,7 @@ class Watch:
         return self.levers.dot(np.array([*map(abs, move)]))
 
     def near(
-        self, positions: Vector, ahead: Vector, reach: float, behind: Vector | None = None
+        self, positions: Vector, ahead: Vector, reach: float, aside: Sequence[Vector] = ()
     ) -> Near | None:
         """See `Cell.near`."""
         if not (self.pairs and math.isfinite(sum(positions) + sum(ahead))):
@@ -98,16 +98,18 @@ class Watch:
         np.maximum(later, least, out=later)
         # Within reach at an end, or with way enough to pass through each other
         rooms = np.minimum(np.minimum(now, later), least + later + self._passages + reach)
-        trails = self._sweeps(*behind) if behind else self._no_trails
-        due = (rooms - trails < reach).nonzero()[0].tolist()
+        reaches = self._zeros + reach
+        for move in aside:
+            reaches += self._sweeps(*move)
+        due = (rooms < reaches).nonzero()[0].tolist()
         if not due:
             return None
         self._here.place(positions)
         self._there.place(end)
         rows: list[_Row] = []
         for index in due:
-            if self._comes_near(index, sweeps.item(index), reach + trails.item(index)):
-                rows += self._rows_of(index, ahead, behind, reach)
+            if self._comes_near(index, sweeps.item(index), reaches.item(index)):
+                rows += self._rows_of(index, ahead, aside, reach)
         return _pack(rows) if rows else None
 
     def _comes_near(self, index: int, sweep: float, reach: float) -> bool:
@@ -126,7 +128,7 @@ class Watch:
         return True
 
     def _rows_of(
-        self, index: int, ahead: Vector, behind: Vector | None, reach: float
+        self, index: int, ahead: Vector, aside: Sequence[Vector], reach: float
     ) -> list[_Row]:
         """Of the pair that has just been measured at both ends."""
         pair, gap, end = self.pairs[index], self._now.item(index), self._later.item(index)
@@ -136,9 +138,9 @@ class Watch:
             closing = max(0.0, -float(self._here.normal().dot(self.velocities[pair.inner])))
             gap, end, reach = gap + notice, end + notice, reach + NOTICE * closing
         gradient = self._here.gradient(pair)
-        if behind:
-            trail = min(sum(map(mul, gradient, behind)), 0.0)
-            gap, end = gap + trail, end + trail
+        for move in aside:
+            loss = min(sum(map(mul, gradient, move)), 0.0)
+            gap, end = gap + loss, end + loss
         foretold = gap + sum(map(mul, gradient, ahead))
         rows = [(gap, gradient, closing, pair)] if gap < reach or foretold < reach else []
         for side in self._ridges.other_sides(pair, gap, gradient, self._start):

@@ -14,6 +14,7 @@ from lti_control.arm.law.limits import JointLimits
 from lti_control.arrays import Array
 
 EASING = 0.8  # the share of the jerk limit with which an acceleration is planned to end
+STOPPING = 0.6  # the way of a stop, as a share of its first speed times its time, with a reserve
 
 
 @dataclass(slots=True)
@@ -66,6 +67,19 @@ class Ramp:
             peak = abs(v) + gain * gain / (2 * jerk)
             longest = max(longest, 2 * gain / jerk + limits.time_to_stop(joint, peak))
         return longest
+
+    def stoppable_share(self, velocity: Vector, way: float) -> float:
+        """The share of a steady velocity that can end within a way in joint space."""
+        needed = math.hypot(*velocity) * self.time_to_rest(velocity, velocity) / 2
+        # That grows as the speed to the power of 2, or of 3/2 where the jerk decides.
+        return (way / needed) ** (2 / 3 if self._limits.smooth else 1 / 2) if needed > way else 1.0
+
+    def swerve(self, last: Vector, before: Vector, braking: float) -> Vector:
+        """What the acceleration, which takes time to end, adds to a stop of `braking` seconds."""
+        accelerations = [(v - had) / self.period for v, had in zip(last, before, strict=True)]
+        ending = max(map(truediv, map(abs, accelerations), self._limits.jerk))
+        # The joints gain a ending / 2 of velocity, and lose it evenly.
+        return [a * ending / 2 * STOPPING * braking for a in accelerations]
 
     def _share(self, change: Vector) -> tuple[float, int]:
         """How much of a change this step may make, and the joint that decides so, or -1."""

@@ -1,7 +1,7 @@
 """One step of resolved-rate control: a tool velocity in, joint velocities within limits out."""
 
 import math
-from operator import mul
+from operator import mul, neg
 
 from lti_control.arm.collisions.cell import Cell
 from lti_control.arm.collisions.pairs import Pair
@@ -89,7 +89,10 @@ class ResolvedRate:
         bounds, surfaces = self.limits.bounds(positions, strain), None
         if self.cell.watch.pairs:
             braking = self._ramp.time_to_rest(last, before) + self._period
-            surfaces = surfaces_near(self.cell, positions, leads, last, braking, self.limits.rate)
+            aside = [list(map(neg, leads))] if leads else []
+            if self.limits.smooth:
+                aside.append(self._ramp.swerve(last, before, braking))
+            surfaces = surfaces_near(self.cell, positions, aside, last, braking, self.limits.rate)
 
         self.restraint.clear()
         wish = self.wisher.wish(demand, arm, positions, last, self._period)
@@ -136,8 +139,10 @@ class ResolvedRate:
             self.exact, pairs = False, surfaces.pairs if surfaces else []
             if row >= len(pairs):
                 self.restraint.by_joint("position", list(bounds.stops)[row - len(pairs)][0], 1.0)
-            elif row >= 0:
-                self.restraint.by_surface(pairs[row], 1.0)
+            elif surfaces and row >= 0:
+                share = self._ramp.stoppable_share(wish.tolist(), surfaces.longest_stop(row))
+                wish = wish if share == 1 else share * wish
+                self.restraint.by_surface(pairs[row], share)
         if demand.may_slide:
             return wish
         walls = surfaces.rows.join(stops) if surfaces else stops

@@ -12,11 +12,13 @@ from lti_control.arm.collisions.cell import Cell
 from lti_control.arm.collisions.pairs import Pair
 from lti_control.arm.kinematics.poses import Vector
 from lti_control.arm.law.problem import Rows
+from lti_control.arm.law.ramp import STOPPING
 from lti_control.arrays import Array
 
 REACH = 0.005  # m: a nearer pair has a row whichever way the arm moves
 STANDOFF = 2e-4  # m short of the margin, where the approach ends
 SLOPE = 0.05  # at which a sliding arm leaves a margin that it is inside of
+STRAY = 0.005  # m that a stop may lose by leaving the curve of a slide
 
 
 @dataclass(slots=True)
@@ -45,23 +47,30 @@ class Surfaces:
                 h[row] = max((gap + STANDOFF / 2) / self.horizon, -most)
         return Rows(G, h)
 
+    def longest_stop(self, row: int) -> float:
+        """The way in joint space within which a slide along this row must be able to end.
+
+        A slide curves in joint space and a stop does not, which loses about lever way^2 / 2.
+        """
+        room = max(self.gaps[row], 0.0) + STRAY
+        return math.sqrt(2 * room / (self.pairs[row].longest_lever + 1e-300))
+
     def overrun(self, velocity: Vector) -> float:
         """How far into a margin the arm would go, or further in, if it braked after this step."""
         approaches = zip(self.rows.G.dot(velocity).tolist(), self.gaps, strict=True)
-        return max(0.6 * self.braking * v - max(gap, 0.0) for v, gap in approaches) - STANDOFF
+        return max(STOPPING * self.braking * v - max(gap, 0.0) for v, gap in approaches) - STANDOFF
 
 
 def surfaces_near(
-    cell: Cell, positions: Vector, leads: Vector | None, last: Vector, braking: float, rate: float
+    cell: Cell, positions: Vector, aside: list[Vector], last: Vector, braking: float, rate: float
 ) -> Surfaces | None:
-    """At the commanded `positions`, which have gone ahead of the arm by `leads`.
+    """At the commanded `positions`, which the arm may be off by the moves `aside`.
 
     Rows made where a lagging arm is would point the wrong way by the time that it follows.
     No gap closes faster than `rate` times itself.
     """
     horizon = max(1 / rate, 1.5 * braking)
-    behind = leads and [-lead for lead in leads]
-    near = cell.near(positions, [horizon * v for v in last], REACH, behind)
+    near = cell.near(positions, [horizon * v for v in last], REACH, aside)
     if near is None:
         return None
     gaps = [gap - STANDOFF for gap in near.gaps]

@@ -41,8 +41,8 @@ class CellTopics:
             )
         for warning in (*cell.chain.warnings, *cell_warnings(cell)):
             node.get_logger().warning(warning)
-        node.every(_PERIOD, self._update)
-        node.every(_MARKER_PERIOD, self._show_obstacles)
+        node.chores.add(_PERIOD, self._update)
+        node.chores.add(_MARKER_PERIOD, self._show_obstacles)
 
     def figures(self) -> dict[str, object]:
         """For the diagnostics."""

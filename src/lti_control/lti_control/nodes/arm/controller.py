@@ -29,7 +29,7 @@ class ArmControllerNode(ConfiguredNode):
         self.supervision = Supervision(self, self, self.settings)
         self._design = DesignPublisher(self)
         self._source = ArmSource(self, self.settings.arm, self._attach)
-        self.every(POLL_PERIOD, self._poll)
+        self.chores.add(POLL_PERIOD, self._poll)
 
     def apply(self, change: Change) -> None:
         if self.drive:

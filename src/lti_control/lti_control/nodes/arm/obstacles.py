@@ -46,7 +46,7 @@ class ObstacleTopic:
         self._locked: dict[str, tuple[Marker, float]] = {}  # with the time when each ends
         self._offers: set[tuple[ReliabilityPolicy, DurabilityPolicy]] = set()
         self._subscribe(ReliabilityPolicy.RELIABLE, DurabilityPolicy.VOLATILE)
-        node.every(0.5, self._match_publishers)
+        node.chores.add(0.5, self._match_publishers)
 
     def update(self) -> None:
         """Call often: frames become known or move, and lifetimes end."""

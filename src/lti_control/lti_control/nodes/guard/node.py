@@ -31,7 +31,7 @@ class GuardNode(ConfiguredNode):
         self._reported, self._beat_at = self._rule.state, 0.0
         self._watch_topic()
         self._link = LinkToController(self, self._on_word)
-        self.every(POLL_PERIOD, self._poll)
+        self.chores.add(POLL_PERIOD, self._poll)
 
     def apply(self, change: Change) -> None:
         self._rule.timeout = change.settings.timeout

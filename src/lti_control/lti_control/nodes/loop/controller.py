@@ -51,7 +51,7 @@ class ControllerNode(DesigningNode):
         for topic, (kind, qos) in REFERENCE_TOPICS.items():
             self.create_subscription(kind, topic, partial(self._on_reference, topic), qos)
         self._sourced = SourcedReference(self, self.controller, settings.sources, self._follow)
-        self.every(POLL_PERIOD, self._poll)
+        self.chores.add(POLL_PERIOD, self._poll)
         self.store({"method": settings.law.method})
         self._design = DesignPublisher(self)
         self._design.publish(settings.law.method, settings.law.gain, settings.law.poles)

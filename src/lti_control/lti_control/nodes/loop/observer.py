@@ -70,7 +70,7 @@ class ObserverNode(DesigningNode):
         self._stamp, self._label = 0, ""
         self._arrival = self._samples = self._missed = 0
         self._samples_reported = 0
-        self.every(_WAIT_POLL, self._poll)
+        self.chores.add(_WAIT_POLL, self._poll)
         self.store({"observer_method": self.observer.design.method})
         self._design = DesignPublisher(self)
         self._announce()

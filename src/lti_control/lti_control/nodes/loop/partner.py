@@ -51,7 +51,7 @@ class Partner:
         self._checks = Background(self._found)
         self._publisher.publish(String(data=self._mine.text()))
         node.create_subscription(String, self._topic, self._on_gain, LATCHED)
-        node.every(_POLL_PERIOD, self._poll)
+        node.chores.add(_POLL_PERIOD, self._poll)
         if isinstance(self._settings, ControllerSettings):
             for note in notes_on(self._settings.system, self._settings.law):
                 node.get_logger().info(note)

@@ -15,6 +15,7 @@ from rclpy.parameter import Parameter as RosParameter
 from rclpy.timer import Timer
 
 from lti_control.errors import ControlError
+from lti_control.nodes.runtime.chores import Chores
 from lti_control.nodes.runtime.topics import make_header
 from lti_control.nodes.runtime.traces import Traces
 from lti_control.settings import catalog
@@ -84,8 +85,8 @@ class ConfiguredNode(Node):
         self._warned: dict[str, float] = {}
         self._last_drop = ("", -_WARNING_PERIOD)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        self.traces = Traces(self)
-        self.every(1.0, self.publish_diagnostics)
+        self.traces, self.chores = Traces(self), Chores(self.every)
+        self.chores.add(1.0, self.publish_diagnostics)
 
     def verify(self, settings: Any) -> None:
         """Raise ControlError if new settings do not suit the other nodes. On any thread."""

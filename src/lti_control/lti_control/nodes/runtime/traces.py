@@ -75,7 +75,7 @@ class Trace:
 
 
 class Traces:
-    """A node's traces, and the one timer that sends them."""
+    """A node's traces, which are sent together."""
 
     def __init__(self, node: "ConfiguredNode") -> None:
         self._node = node
@@ -84,7 +84,7 @@ class Traces:
     def of(self, name: str) -> Trace:
         """The trace of this name, made if it is new."""
         if not self._traces:
-            self._node.every(_BATCH_PERIOD, self._flush)
+            self._node.chores.add(_BATCH_PERIOD, self._flush)
         if name not in self._traces:
             self._traces[name] = Trace(self._node, name)
         return self._traces[name]

@@ -62,7 +62,12 @@ def test_it_takes_a_thinned_stream_and_no_fate_of_it_touches_the_loop(
     running_since = len(controller())
     process = processes.start(*LTI_CONTROL, "view", "--port=0", "--namespace", namespace[1:])
     url = address(process)
-    probe.wait(lambda: probe.spin(0.3) or len(frame(url)["rows"].get("input", ())) > 100)
+
+    def has_all_streams():
+        probe.spin(0.3)
+        return sum(len(rows) > 100 for rows in frame(url)["rows"].values()) == 5
+
+    probe.wait(has_all_streams)
     rows = frame(url)["rows"]
     assert set(rows) == {"state", "estimate", "output", "input", "reference"}
     inputs, outputs = ([row[0] for row in rows[stream]] for stream in ("input", "output"))

@@ -31,3 +31,11 @@ def test_no_detour_is_taken_when_switched_off_or_led_by_a_stream(stream, detours
     rig.run(rig.controller.goal, 5)
     assert np.min(np.array(rig.positions)[:, 5]) >= 2.5
     assert rig.controller.status().limit == "position"
+
+
+def test_a_joint_move_at_the_tools_speed_limit_names_that_limit():
+    rig = Rig("six_axis", dt=DT, max_linear_speed=0.05)
+    rig.controller.move_joints([2.5, 0.4, 1.4, 0, 1.0, 0])
+    status = rig.on(1).controller.status()
+    assert np.linalg.norm(np.diff(rig.points()[-2:], axis=0)) / DT == pytest.approx(0.05, rel=0.02)
+    assert (status.limit, status.limited_joint) == ("tool_speed", "")

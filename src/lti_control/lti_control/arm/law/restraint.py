@@ -26,14 +26,14 @@ class Restraint:
 
     def by_tool_speed(self, share: float) -> None:
         self.allowed *= share
-        self.limit = self.limit or "tool_speed"
+        self.for_now("tool_speed", -1, 1.0)
 
     def by_joint(self, limit: str, joint: int, share: float) -> None:
         self.allowed *= share
         self.for_now(limit, joint, share)
 
     def for_now(self, limit: str, joint: int, share: float) -> None:
-        """By a joint that is still gathering speed."""
+        """Name a limit that takes nothing off the speed that could be kept up."""
         self.scale *= share
         if limit == "position" or not (self.pair or self.limit == "position"):
             self.limit, self.joint, self.pair = limit, joint, None

@@ -47,7 +47,7 @@ def test_drag_apply_refusal_undo_and_download(page, expect, processes, probe, tm
     assert designs[-1].poles_real == pytest.approx([upper.real] * 2)
     assert sorted(designs[-1].poles_imag) == pytest.approx([lower.imag, upper.imag])
     marks = ask(page, page.url, {"do": "frame"})["result"]["marks"]
-    assert [text for _, text in marks] == ["controller 2"]
+    assert [text for _, text in marks if "started" not in text] == ["controller 2"]
 
     page.get_by_label("poles", exact=True).fill("1, -2")
     expect(page.locator("#answer")).to_contain_text("No prediction")

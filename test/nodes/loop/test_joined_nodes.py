@@ -1,5 +1,6 @@
 """An observer and a controller that are each sound, and together are not."""
 
+import json
 from itertools import permutations
 
 import numpy as np
@@ -141,3 +142,31 @@ def test_a_controller_alone_says_that_it_takes_an_old_reading(write_config, proc
     processes.run(path, ros=["-p", "use_sim_time:=true"])
     probe.node.create_timer(0.01, TwoRates(probe, A, B, 10).report)
     wait_for_status(probe, "controller", "y1 is read every 0.1 s, and the law takes the old")
+
+
+@pytest.mark.parametrize(
+    ("node", "other", "takes", "gives"),
+    [
+        ("observer", "controller", "measurement", "state_estimate"),
+        ("controller", "observer", "state_estimate", "control"),
+    ],
+)
+def test_no_estimate_passes_before_the_observer_hears_the_controller(
+    write_config, processes, probe, node, other, takes, gives
+):
+    sections = {"observer": {"observer_poles": "-5, -6"}, "controller": {"poles": "-1, -1"}}
+    processes.node(node, write_config(**{node: sections[node]}))
+    gains = probe.listen(f"state_estimate/{node}_gain", String, LATCHED)
+    answers, samples = probe.listen(gives), probe.publisher(takes, readers=1)
+    partner = probe.publisher(f"state_estimate/{other}_gain", String, LATCHED, readers=1)
+    theirs = json.loads(probe.wait(lambda: gains)[0].data)
+    state = [1.0] if node == "observer" else [1.0, 0.0]
+    probe.node.create_timer(0.01, lambda: samples.publish(vector(state)))
+    probe.spin(0.7)
+    assert not any(answer.data[0] for answer in answers)
+
+    ours = theirs | {"gain": [], "started": 1.0, "heard": theirs["started"]}
+    partner.publish(String(data=json.dumps(ours)))
+    probe.wait(lambda: answers and answers[-1].data[0])
+    if node == "observer":
+        probe.wait(lambda: json.loads(gains[-1].data)["heard"] == 1.0)

@@ -53,16 +53,16 @@ class ObserverNode(DesigningNode):
         self.observer = self.settings.make()
         self._timeline = timeline.Timeline(system.dt, thin=True)
         self._inputs = InputLog(system.u0, system.dt)
+        self._controls = subscribe_vector(self, "control", len(system.u0), self._on_control)
+        self._partner, self._withheld = Partner(self), ""
         self._estimates = VectorPublisher(self, "state_estimate")
         self.vectors = {"state_estimate": self._estimates}
         self._sensors, self._slow = None, SlowSensors(self, system)
-        self._partner, self._withheld = Partner(self), ""
         if self.settings.sensors:
             self._sensors = SensorInput(self, self.settings.sensors, self._on_measurement)
             self.vectors["measurement"] = self._sensors.publisher
         else:
             subscribe_vector(self, "measurement", len(system.y0), self._on_measurement)
-        self._controls = subscribe_vector(self, "control", len(system.u0), self._on_control)
         self._waiting: _Waiting | None = None
         self._skipped: tuple[int, str, Any] | None = None
         self._was_answered: bool | None = None

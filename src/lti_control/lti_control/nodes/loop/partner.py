@@ -2,9 +2,13 @@
 
 Each latches its gain on a topic under `state_estimate`, which is what pairs them whatever their
 names are. Each verifies the joined loop at the start, and before it takes a live change.
+
+Two nodes may discover each other one way first, and an observer that cannot yet hear `control` lets
+the robot swing. So the first estimate waits until the controller's gain has reached the observer.
 """
 
 import time
+from dataclasses import replace
 from typing import NamedTuple
 
 from std_msgs.msg import String
@@ -20,8 +24,8 @@ from lti_control.settings.loop.joined import acts_on_estimate
 from lti_control.settings.loop.pairing import Half, Settings, half_of, joined_with, shares_model
 
 _POLL_PERIOD = 0.1
-# How long the first sample waits for the gain of a partner that is known to be there.
-_PATIENCE = 2.0
+# How long the first sample waits for a partner that is known to be there.
+_PATIENCE = 4.0
 
 
 class _Finding(NamedTuple):
@@ -33,6 +37,7 @@ class Partner:
     """`fault` says why the two designs that are running must not be joined, if they must not.
 
     Of two nodes that meet with a fault, the one that started later ends with it as its refusal.
+    Endpoints are discovered in order, so make this after `control` and before `state_estimate`.
     """
 
     def __init__(self, node: ConfiguredNode) -> None:
@@ -49,7 +54,7 @@ class Partner:
         self._has_met, self._awaited_since = False, 0.0
         self.fault = ""
         self._checks = Background(self._found)
-        self._publisher.publish(String(data=self._mine.text()))
+        self._tell()
         node.create_subscription(String, self._topic, self._on_gain, LATCHED)
         node.chores.add(_POLL_PERIOD, self._poll)
         if isinstance(self._settings, ControllerSettings):
@@ -59,9 +64,10 @@ class Partner:
 
     def cleared(self) -> bool:
         """Whether the first estimate may pass between the two."""
-        if self._theirs is None and self._node.count_publishers(self._topic):
+        if not self._is_heard() and self._is_there():
             self._awaited_since = self._awaited_since or time.monotonic()
-            return time.monotonic() - self._awaited_since > _PATIENCE
+            if time.monotonic() - self._awaited_since < _PATIENCE:
+                return False
         self._checks.poll(wait=self._theirs is not None)
         return not self.fault
 
@@ -80,21 +86,39 @@ class Partner:
         self._mine = half_of(settings, self._started)
         if self._mine == before:
             return note
-        self._publisher.publish(String(data=self._mine.text()))
+        self._tell()
         verified, theirs, finding = self._verified or (None, None, _Finding("", []))
-        if verified is not settings or theirs is not self._theirs:
+        if verified is not settings or theirs != self._theirs:
             self._check()
         else:
             self._checks.cancel()
             self._found(finding)
         return " ".join(filter(None, [note, *(finding.warnings if verified is settings else ())]))
 
+    def _is_there(self) -> bool:
+        sends = self._node.count_publishers(self._topic)
+        return bool(sends or self._publisher.get_subscription_count())
+
+    def _is_heard(self) -> bool:
+        """Whether the controller's gain has reached the observer."""
+        if self._theirs is None:
+            return False
+        return self._name == "controller" or self._theirs.heard == self._started
+
+    def _tell(self) -> None:
+        heard = self._theirs.started if self._theirs else 0.0
+        self._publisher.publish(String(data=replace(self._mine, heard=heard).text()))
+
     def _on_gain(self, message: String) -> None:
+        before = self._theirs
         try:
             self._theirs = Half.parse(message.data)
         except ControlError as error:
             self._node.drop(self._topic, str(error))
-        else:
+            return
+        if self._name == "controller" and (not before or before.started != self._theirs.started):
+            self._tell()
+        if self._theirs != before:
             self._check()
 
     def _poll(self) -> None:

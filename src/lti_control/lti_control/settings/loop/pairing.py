@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
@@ -31,6 +31,8 @@ class Half:
     tracked: list[int]
     started: float
     """When the node started, on the system clock."""
+    heard: float = field(default=0.0, compare=False)
+    """When the controller started whose gain an observer has received."""
 
     def text(self) -> str:
         """JSON, which keeps every digit."""
@@ -44,7 +46,8 @@ class Half:
             gain = [[float(entry) for entry in row] for row in found["gain"]]
             tracked = [int(row) for row in found["tracked"]]
             model, method = str(found["model"]), str(found["method"])
-            return cls(model, method, gain, tracked, float(found["started"]))
+            heard = float(found.get("heard", 0.0))
+            return cls(model, method, gain, tracked, float(found["started"]), heard)
         except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
             raise ControlError("it is not a node's design") from None
 

@@ -86,7 +86,10 @@ def test_an_arm_stays_on_its_circle(faults, probe, processes, write_config):
     first = len(robot.path)
     probe.wait(lambda: len(robot.path) > first + 250)
     tool = np.array([chain.pose(list(q)).position for q in robot.path[first:]])
-    centre = (tool.max(axis=0) + tool.min(axis=0)) / 2
+    # By least squares on |p|^2 = 2 c . p + constant, so that one stall does not shift the centre
+    terms = np.column_stack([2 * tool[:, :2], np.ones(len(tool))])
+    x, y, _ = np.linalg.lstsq(terms, (tool[:, :2] ** 2).sum(axis=1), rcond=None)[0]
+    centre = [x, y, np.median(tool[:, 2])]
     errors = np.abs(np.linalg.norm(tool - centre, axis=1) - 0.1)
     assert np.percentile(errors, 90) < 0.005
     assert errors.max() < 0.02  # a replayed command may stay in force while this process stalls

@@ -14,6 +14,8 @@ from lti_control.view.ros.remote import RemoteNode
 _REPORTS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 # By then every node that runs has been discovered and has reported.
 _ROLL_CALL = 3.0
+# Nodes report once a second and not together, so one may be found after its partner was last heard.
+_REPORT_GAP = 1.5
 
 
 def namespace_of(name: str) -> str:
@@ -52,7 +54,7 @@ class Finder:
         return {
             node.kind: node
             for node in sorted(self.known.values(), key=lambda node: (node.alive, node.started))
-            if node.kind and (node.alive or node.heard >= latest_start)
+            if node.kind and (node.alive or node.heard + _REPORT_GAP >= latest_start)
         }
 
     async def look(self) -> None:

@@ -29,8 +29,11 @@ class Pair:
         self.measure = coal.ComputeDistance(outer.solid.geometry, inner.solid.geometry)
         self.request = coal.DistanceRequest()  # which keeps where the last search ended
         self.request.gjk_initial_guess = coal.GJKInitialGuess.CachedGuess
-        self.passage = math.inf if inner.solid.is_plane else 2 * margin
+
+    @property
+    def passage(self) -> float:
         """The least way from the margin through the inner shape and out again."""
+        return math.inf if self.inner.solid.is_plane else 2 * self.margin
 
     def __str__(self) -> str:
         return f"{self.first} and {self.second}"

@@ -65,7 +65,6 @@ class Watch:
         self.levers = np.reshape([pair.levers for pair in pairs], (-1, len(self._start)))
         self._margins = np.array([p.margin if p.limit == "collision" else math.inf for p in pairs])
         self._passages = np.array([pair.passage for pair in pairs])
-        self._zeros = np.zeros(len(pairs))
         self._rows: dict[Shape, list[int]] = {}
         for row, pair in enumerate(pairs):
             self._rows.setdefault(pair.inner, []).append(row)
@@ -98,7 +97,7 @@ class Watch:
         np.maximum(later, least, out=later)
         # Within reach at an end, or with way enough to pass through each other
         rooms = np.minimum(np.minimum(now, later), least + later + self._passages + reach)
-        reaches = self._zeros + reach
+        reaches = np.full(len(now), reach)
         for move in aside:
             reaches += self._sweeps(*move)
         due = (rooms < reaches).nonzero()[0].tolist()

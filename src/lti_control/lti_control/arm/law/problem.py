@@ -32,7 +32,7 @@ class Rows:
         return list(map(sub, self.G.dot(v).tolist(), self.h))
 
     def hold(self, v: Array) -> bool:
-        return max(map(sub, self.G.dot(v).tolist(), self.h)) <= TOLERANCE
+        return max(self.excess(v)) <= TOLERANCE
 
     def join(self, other: "Rows | None") -> "Rows":
         if other is None:
